@@ -1,0 +1,166 @@
+// Package models reads, checks and writes outlast's model files.
+//
+// A [Model] mirrors the file: entries keep their order, their count and the
+// names they refer to. [Model.Expand] spells out every count and reference,
+// which is the form that package rules compiles.
+package models
+
+// Unlimited stands for a capacity or a bound that the model does not state.
+const Unlimited = -1
+
+// A Model describes a system and the failures that it must tolerate.
+type Model struct {
+	Synchronous bool
+	Computers   []Computer
+	Devices     []Hardware
+	Software    []Software
+	Protocols   []Protocol
+	Failures    Failures
+	Critical    []string
+	// AtLeast is the number of a functionality's providers that must serve; 1 if absent.
+	AtLeast map[string]int
+	Apart   []Apart
+	// Placement is the start to judge. If it is nil, engines search for one.
+	Placement Placement
+
+	source *source
+}
+
+// Hardware is a stand-alone device, or what a computer has in common with one.
+type Hardware struct {
+	Name string
+	// Count makes Name0 … Name<Count-1>. Zero means one piece, called Name.
+	Count int
+	// Entry is the file's entry that this piece came from. Expand sets it.
+	Entry string
+	// Type is what failure bounds refer to. Empty means the entry's name.
+	Type  string
+	Power []string // one of these must be live
+	Needs []string // all of these must be live
+}
+
+// A Computer is hardware that runs software.
+type Computer struct {
+	Hardware
+	OS, Arch  string
+	Cores     int64 // thousandths of a core, or Unlimited
+	RAM       int64 // bytes, or Unlimited
+	Resources map[string]int64
+	Network   []string
+	Devices   []string // types of built-in devices
+}
+
+// NewComputer returns a computer with the file format's defaults.
+func NewComputer(name string) Computer {
+	return Computer{Hardware: Hardware{Name: name}, Cores: Unlimited, RAM: Unlimited, Network: []string{"wired"}}
+}
+
+// Software is a component, or with a Count several alike ones.
+type Software struct {
+	Name  string
+	Count int    // as for Hardware
+	Entry string // as for Hardware
+	// Provides names its functionality. Empty means the entry's name.
+	Provides string
+	Requires []string
+
+	Devices  []string
+	OS, Arch string
+	Network  []string
+	RunsOn   []string // computers by name or type; nil allows all
+
+	Cores     int64 // thousandths of a core
+	RAM       int64 // bytes
+	Resources map[string]int64
+
+	FastStarting    bool
+	Resumable       bool
+	RemoteUse       bool
+	Preferred       bool
+	Deterministic   bool
+	Migratable      bool
+	PersistentState bool
+	SmallState      bool
+	// SingleInstance is implied by PersistentState and by Count; Expand sets it for those.
+	SingleInstance bool
+	Pinned         bool
+	CatchesUp      bool
+
+	// Protocols it may be replicated with: nil for all on offer, empty for none.
+	Protocols []string
+}
+
+// NewSoftware returns a component with the file format's defaults.
+func NewSoftware(name string) Software {
+	return Software{Name: name, FastStarting: true, Resumable: true, RemoteUse: true, Preferred: true}
+}
+
+// A Quorum says how many members of a replicated instance must take part.
+type Quorum string
+
+// The kinds of quorum.
+const (
+	All      Quorum = "all"
+	Majority Quorum = "majority"
+	One      Quorum = "one"
+)
+
+// Of returns the size of the quorum among n members.
+func (q Quorum) Of(n int) int {
+	switch q {
+	case All:
+		return n
+	case Majority:
+		return n/2 + 1
+	default:
+		return 1
+	}
+}
+
+// A Protocol is a way to replicate stateful software.
+type Protocol struct {
+	Name           string
+	Synchronous    bool // only for synchronous systems
+	Active         bool
+	ProgressQuorum Quorum
+	ReconfigQuorum Quorum
+	FixedMembers   bool
+	MinReplicas    int // at least 1
+	MaxReplicas    int // or Unlimited
+}
+
+// Failures is the failure model. Max and MaxSimultaneous hold over all types.
+type Failures struct {
+	Bounds          []Bound
+	Max             int // or Unlimited
+	MaxSimultaneous int // or Unlimited
+}
+
+// A Bound limits the crashes of one type of hardware.
+// The types "computer" and "device" cover all computers and all devices.
+type Bound struct {
+	Type            string
+	Max             int
+	MaxSimultaneous int // or Unlimited
+}
+
+// Apart forbids two copies of the listed components on one computer and,
+// with By, on two computers that hang on one device of that type.
+type Apart struct {
+	Software []string
+	By       string
+}
+
+// A Placement says where components run, by name. One that is left out does not run.
+type Placement []Deployment
+
+// A Deployment lists the copies of one component.
+type Deployment struct {
+	Software  string   `json:"-"`
+	Instances []string `json:"instances,omitempty"`
+	Replicas  []string `json:"replicas,omitempty"`
+	Protocol  string   `json:"protocol,omitempty"`
+	Primary   string   `json:"primary,omitempty"`
+}
+
+type source struct{}
