@@ -1,0 +1,171 @@
+//go:build !goz3
+
+#include <stdlib.h>
+#include "libz3.h"
+
+// TRY reads the error code after a call, since the next call clears it.
+#define TRY(call) \
+	do { \
+		call; \
+		if ((err = Z3_get_error_code(c->z3)) != Z3_OK) \
+			goto done; \
+	} while (0)
+
+z3x_context *z3x_new_context(void) {
+	z3x_context *c = calloc(1, sizeof *c);
+	Z3_config config = Z3_mk_config();
+	if (c && config)
+		c->z3 = Z3_mk_context_rc(config); // without counts, every clause would outlive its solver
+	if (config)
+		Z3_del_config(config);
+	if (!c || !c->z3) {
+		free(c);
+		return NULL;
+	}
+	Z3_set_error_handler(c->z3, NULL); // the default one exits the process
+	c->count = 2;                      // there is no variable 0
+	return c;
+}
+
+void z3x_free_context(z3x_context *c) {
+	for (int l = 2; l < c->count; l++)
+		Z3_dec_ref(c->z3, c->literals[l]);
+	Z3_del_context(c->z3);
+	free(c->literals);
+	free(c);
+}
+
+Z3_error_code z3x_new_solver(z3x_context *c, unsigned megabytes, Z3_solver *solver) {
+	Z3_error_code err;
+	Z3_context z = c->z3;
+	Z3_solver s = NULL;
+	Z3_params p = NULL;
+	TRY(s = Z3_mk_simple_solver(z));
+	Z3_solver_inc_ref(z, s);
+	TRY(p = Z3_mk_params(z));
+	Z3_params_inc_ref(z, p);
+	// Otherwise Z3 takes SIGINT during a check, and puts Go's handler back broken.
+	TRY(Z3_params_set_bool(z, p, Z3_mk_string_symbol(z, "ctrl_c"), false));
+	TRY(Z3_params_set_uint(z, p, Z3_mk_string_symbol(z, "max_memory"), megabytes));
+	TRY(Z3_solver_set_params(z, s, p));
+	*solver = s;
+done:
+	if (p)
+		Z3_params_dec_ref(z, p);
+	if (s && err != Z3_OK)
+		Z3_solver_dec_ref(z, s);
+	return err;
+}
+
+// declare makes the literals of the variables up to the given one.
+static Z3_error_code declare(z3x_context *c, int variable) {
+	Z3_error_code err = Z3_OK;
+	Z3_context z = c->z3;
+	int count = 2 * variable + 2;
+	if (count > c->capacity) {
+		Z3_ast *grown = realloc(c->literals, 2 * sizeof(Z3_ast) * count);
+		if (!grown)
+			return Z3_MEMOUT_FAIL;
+		c->literals = grown;
+		c->capacity = 2 * count;
+	}
+	for (; c->count < count; c->count++) {
+		int l = c->count;
+		if (l % 2 == 0)
+			TRY(c->literals[l] = Z3_mk_const(z, Z3_mk_int_symbol(z, l / 2), Z3_mk_bool_sort(z)));
+		else
+			TRY(c->literals[l] = Z3_mk_not(z, c->literals[l - 1]));
+		Z3_inc_ref(z, c->literals[l]);
+	}
+done:
+	return err;
+}
+
+Z3_error_code z3x_add(z3x_context *c, Z3_solver s, int variables, const int *batch, int size) {
+	Z3_context z = c->z3;
+	Z3_ast constraint = NULL;
+	Z3_ast *args = malloc(sizeof(Z3_ast) * (size + 1));
+	Z3_error_code err = args ? declare(c, variables) : Z3_MEMOUT_FAIL;
+	for (int at = 0; err == Z3_OK && at < size;) {
+		int n = batch[at++], bound = batch[at++];
+		for (int i = 0; i < n; i++)
+			args[i] = c->literals[batch[at++]];
+		if (bound > 1) {
+			TRY(constraint = Z3_mk_pbge(z, n, args, batch + at, bound));
+			at += n;
+		} else if (n == 1) {
+			constraint = args[0];
+		} else {
+			TRY(constraint = n == 0 ? Z3_mk_false(z) : Z3_mk_or(z, n, args));
+		}
+		Z3_inc_ref(z, constraint);
+		Z3_solver_assert(z, s, constraint);
+		err = Z3_get_error_code(z);
+		Z3_dec_ref(z, constraint);
+	}
+done:
+	free(args);
+	return err;
+}
+
+Z3_error_code z3x_check(z3x_context *c, Z3_solver s, const int *assumed, int n, Z3_lbool *answer) {
+	Z3_error_code err;
+	Z3_ast *args = malloc(sizeof(Z3_ast) * (n + 1));
+	if (!args)
+		return Z3_MEMOUT_FAIL;
+	for (int i = 0; i < n; i++)
+		args[i] = c->literals[assumed[i]];
+	TRY(*answer = Z3_solver_check_assumptions(c->z3, s, n, args));
+done:
+	free(args);
+	return err;
+}
+
+Z3_error_code z3x_values(z3x_context *c, Z3_solver s, const int *variables, int n, bool *values) {
+	Z3_error_code err;
+	Z3_context z = c->z3;
+	Z3_model model = NULL;
+	TRY(model = Z3_solver_get_model(z, s));
+	Z3_model_inc_ref(z, model);
+	for (int i = 0; i < n; i++) {
+		Z3_func_decl decl;
+		Z3_ast value; // none if the variable does not matter
+		TRY(decl = Z3_get_app_decl(z, Z3_to_app(z, c->literals[variables[i]])));
+		TRY(value = Z3_model_get_const_interp(z, model, decl));
+		TRY(values[i] = value && Z3_get_bool_value(z, value) == Z3_L_TRUE);
+	}
+done:
+	if (model)
+		Z3_model_dec_ref(z, model);
+	return err;
+}
+
+Z3_error_code z3x_core(z3x_context *c, Z3_solver s, int *core, int *n) {
+	Z3_error_code err;
+	Z3_context z = c->z3;
+	Z3_ast_vector members = NULL;
+	int size;
+	TRY(members = Z3_solver_get_unsat_core(z, s));
+	Z3_ast_vector_inc_ref(z, members);
+	TRY(size = Z3_ast_vector_size(z, members));
+	if (size > *n) {
+		err = Z3_IOB;
+		goto done;
+	}
+	*n = size;
+	for (int i = 0; i < size; i++) {
+		Z3_app app;
+		Z3_symbol name;
+		bool negated;
+		TRY(app = (Z3_app)Z3_ast_vector_get(z, members, i));
+		TRY(negated = Z3_get_app_num_args(z, app) == 1);
+		if (negated)
+			TRY(app = (Z3_app)Z3_get_app_arg(z, app, 0));
+		TRY(name = Z3_get_decl_name(z, Z3_get_app_decl(z, app)));
+		TRY(core[i] = 2 * Z3_get_symbol_int(z, name) + negated);
+	}
+done:
+	if (members)
+		Z3_ast_vector_dec_ref(z, members);
+	return err;
+}

@@ -1,0 +1,153 @@
+//go:build !goz3
+
+package z3x
+
+// This file is the default back end: a binding to the few calls of libz3 that
+// are needed. Loops over many terms are in libz3.c, to cross into C once.
+
+// #cgo LDFLAGS: -lz3
+// #include "libz3.h"
+import "C"
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+	"unsafe"
+)
+
+const backendHasSums = true
+
+// Backend names the binding through which Z3 is called.
+func Backend() string { return "libz3" }
+
+type backendContext struct{ c *C.z3x_context }
+
+func newBackendContext() (*backendContext, error) {
+	c := C.z3x_new_context()
+	if c == nil {
+		return nil, ErrMemory
+	}
+	return &backendContext{c}, nil
+}
+
+func (c *backendContext) close() { C.z3x_free_context(c.c) }
+
+// errorOf turns the code from a function of libz3.c into an error.
+func (c *backendContext) errorOf(code C.Z3_error_code) error {
+	switch code {
+	case C.Z3_OK:
+		return nil
+	case C.Z3_MEMOUT_FAIL:
+		return ErrMemory
+	}
+	return errorFromReason(C.GoString(C.Z3_get_error_msg(c.c.z3, code)))
+}
+
+func errorFromReason(reason string) error {
+	if strings.Contains(reason, "memory") || strings.Contains(reason, "memout") {
+		return ErrMemory
+	}
+	return fmt.Errorf("%w: %s", ErrUnknown, reason)
+}
+
+type backendSolver struct {
+	*backendContext
+	s         C.Z3_solver
+	maxMemory int64
+	assumed   int
+}
+
+func (c *backendContext) newSolver(maxMemory int64) (*backendSolver, error) {
+	megabytes := int64(math.MaxUint32)
+	if maxMemory > 0 {
+		megabytes = min((maxMemory-1)>>20+1, megabytes)
+	}
+	var s C.Z3_solver
+	if err := c.errorOf(C.z3x_new_solver(c.c, C.uint(megabytes), &s)); err != nil {
+		return nil, err
+	}
+	return &backendSolver{backendContext: c, s: s, maxMemory: maxMemory}, nil
+}
+
+func (s *backendSolver) close() { C.Z3_solver_dec_ref(s.c.z3, s.s) }
+
+// add asserts constraints over the variables from 1 to the given number.
+func (s *backendSolver) add(variables int, b batch) error {
+	if err := s.errorOf(C.z3x_add(s.c, s.s, C.int(variables), cInts(b), C.int(len(b)))); err != nil {
+		return err
+	}
+	if s.maxMemory > 0 && allocated() > s.maxMemory {
+		return ErrMemory
+	}
+	return nil
+}
+
+func (s *backendSolver) check(ctx context.Context, assumed []literal) (bool, error) {
+	s.assumed = len(assumed)
+	var answer C.Z3_lbool
+	stop := s.interruptWhenDone(ctx)
+	code := C.z3x_check(s.c, s.s, cInts(assumed), C.int(len(assumed)), &answer)
+	stop()
+	if err := ctx.Err(); err != nil {
+		return false, err
+	}
+	if err := s.errorOf(code); err != nil {
+		return false, err
+	}
+	if answer == C.Z3_L_UNDEF {
+		return false, errorFromReason(C.GoString(C.Z3_solver_get_reason_unknown(s.c.z3, s.s)))
+	}
+	return answer == C.Z3_L_TRUE, nil
+}
+
+// interruptWhenDone interrupts s from the end of ctx until stop is called.
+// Once is not enough: Z3 forgets an interrupt that comes before the check begins.
+func (s *backendSolver) interruptWhenDone(ctx context.Context) (stop func()) {
+	checked, stopped := make(chan struct{}), make(chan struct{})
+	forestall := context.AfterFunc(ctx, func() {
+		defer close(stopped)
+		for {
+			C.Z3_solver_interrupt(s.c.z3, s.s)
+			select {
+			case <-checked:
+				return
+			case <-time.After(time.Millisecond):
+			}
+		}
+	})
+	return func() {
+		if !forestall() {
+			close(checked)
+			<-stopped
+		}
+	}
+}
+
+// values returns the values of variables in the last check's model.
+func (s *backendSolver) values(variables []literal) ([]bool, error) {
+	values := make([]bool, len(variables))
+	code := C.z3x_values(s.c, s.s, cInts(variables), C.int(len(variables)), (*C.bool)(unsafe.SliceData(values)))
+	return values, s.errorOf(code)
+}
+
+func (s *backendSolver) core() ([]literal, error) {
+	core := make([]literal, s.assumed)
+	size := C.int(len(core))
+	code := C.z3x_core(s.c, s.s, cInts(core), &size)
+	return core[:size], s.errorOf(code)
+}
+
+func cInts[T ~int32](xs []T) *C.int { return (*C.int)(unsafe.Pointer(unsafe.SliceData(xs))) }
+
+// allocated returns the bytes that Z3 holds in this process.
+func allocated() int64 { return int64(C.Z3_get_estimated_alloc_size()) }
+
+// Version returns the version of the Z3 library in use, such as "4.8.12".
+func Version() string {
+	var major, minor, build, revision C.uint
+	C.Z3_get_version(&major, &minor, &build, &revision)
+	return fmt.Sprintf("%d.%d.%d", major, minor, build)
+}

@@ -1,0 +1,205 @@
+package z3x
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+var (
+	// ErrMemory means that a check passed [Options.MaxMemory], or that Z3 ran out of memory.
+	ErrMemory = errors.New("the solver reached the memory limit")
+	// ErrUnknown means that Z3 gave no answer that can be trusted.
+	ErrUnknown = errors.New("the solver gave no answer")
+
+	errClosed = fmt.Errorf("%w: it is closed", ErrUnknown)
+)
+
+// A Context holds Z3's state for any number of solvers. Only one goroutine at
+// a time may use a context and its solvers. It costs about 17 MB, so keep one
+// for each worker.
+type Context struct {
+	backend *backendContext // nil once closed
+	solvers map[*Solver]struct{}
+}
+
+// NewContext returns a context, which the caller must close.
+func NewContext() (*Context, error) {
+	backend, err := newBackendContext()
+	if err != nil {
+		return nil, err
+	}
+	return &Context{backend: backend, solvers: map[*Solver]struct{}{}}, nil
+}
+
+// Close frees c and the solvers that are still open on it. It may be called again.
+func (c *Context) Close() {
+	if c.backend == nil {
+		return
+	}
+	for s := range c.solvers {
+		s.Close()
+	}
+	c.backend.close()
+	c.backend = nil
+}
+
+// Options configure a [Solver].
+type Options struct {
+	Form Form
+	// MaxMemory, if positive, ends a check with [ErrMemory] once Z3 holds more
+	// bytes than this. Z3 counts what it holds for all contexts together.
+	MaxMemory int64
+}
+
+// A Solver decides one formula, again and again as it grows.
+type Solver struct {
+	context   *Context
+	backend   *backendSolver // nil once closed
+	flattener flattener
+	sent      int // assertions
+	model     model
+	core      []Term
+	err       error // why the solver refuses further checks
+}
+
+// NewSolver returns a solver for f, which may still grow.
+func (c *Context) NewSolver(f *Formula, o Options) (*Solver, error) {
+	if c.backend == nil {
+		return nil, errClosed
+	}
+	if err := o.Form.validate(); err != nil {
+		return nil, err
+	}
+	if !backendHasSums {
+		o.Form = Circuit
+	}
+	backend, err := c.backend.newSolver(o.MaxMemory)
+	if err != nil {
+		return nil, err
+	}
+	s := &Solver{
+		context:   c,
+		backend:   backend,
+		flattener: flattener{formula: f, form: o.Form, out: &outbox{to: backend}},
+		model:     model{formula: f},
+	}
+	c.solvers[s] = struct{}{}
+	return s, nil
+}
+
+// Close frees what Z3 holds for s. It may be called again.
+func (s *Solver) Close() {
+	if s.backend == nil {
+		return
+	}
+	s.backend.close()
+	s.backend, s.err = nil, errClosed
+	delete(s.context.solvers, s)
+}
+
+// Check reports whether the assumptions and everything asserted so far can hold together.
+//
+// Its error is that of ctx, or matches [ErrMemory] or [ErrUnknown]. After an
+// error every later check returns it again, because Z3 can answer wrongly once
+// it has been interrupted. The context and its other solvers stay usable.
+func (s *Solver) Check(ctx context.Context, assumptions ...Term) (bool, error) {
+	if s.err != nil {
+		return false, s.err
+	}
+	s.core = nil
+	satisfiable, err := s.check(ctx, assumptions)
+	s.err = err
+	return satisfiable && err == nil, err
+}
+
+func (s *Solver) check(ctx context.Context, assumptions []Term) (bool, error) {
+	assumed, err := s.send(ctx, assumptions)
+	if err != nil {
+		return false, err
+	}
+	satisfiable, err := s.backend.check(ctx, assumed)
+	switch {
+	case err != nil:
+		return false, err
+	case satisfiable:
+		return true, s.readModel(assumptions)
+	default:
+		return false, s.readCore(assumptions)
+	}
+}
+
+// send passes on the new assertions, and returns literals that imply the assumptions.
+func (s *Solver) send(ctx context.Context, assumptions []Term) ([]literal, error) {
+	fl := &s.flattener
+	fl.out.ctx = ctx
+	fl.grow()
+	for _, t := range fl.formula.assertions[s.sent:] {
+		fl.require(unguarded, t)
+	}
+	s.sent = len(fl.formula.assertions)
+	assumed := make([]literal, len(assumptions))
+	for i, t := range assumptions {
+		assumed[i] = fl.literal(t)
+	}
+	fl.out.flush()
+	return assumed, fl.out.err
+}
+
+func (s *Solver) readModel(assumptions []Term) error {
+	fl := &s.flattener
+	literals := make([]literal, len(fl.inputs))
+	for i, t := range fl.inputs {
+		literals[i] = fl.literals[t]
+	}
+	values, err := s.backend.values(literals)
+	if err != nil {
+		return err
+	}
+	var trueVariables []Term
+	for i, t := range fl.inputs {
+		if values[i] {
+			trueVariables = append(trueVariables, t)
+		}
+	}
+	s.model.reset(trueVariables)
+	if !s.model.all(fl.formula.assertions) || !s.model.all(assumptions) {
+		return fmt.Errorf("%w: the model from Z3 %s does not satisfy the formula", ErrUnknown, Version())
+	}
+	return nil
+}
+
+func (s *Solver) readCore(assumptions []Term) error {
+	if len(assumptions) == 0 {
+		return nil
+	}
+	core, err := s.backend.core()
+	if err != nil {
+		return err
+	}
+	blamed := make(map[literal]bool, len(core))
+	for _, l := range core {
+		blamed[l] = true
+	}
+	for _, t := range assumptions {
+		if l := s.flattener.literals[t]; blamed[l] {
+			s.core = append(s.core, t)
+			delete(blamed, l)
+		}
+	}
+	if len(blamed) > 0 {
+		return fmt.Errorf("%w: the core from Z3 %s is not among the assumptions", ErrUnknown, Version())
+	}
+	return nil
+}
+
+// Value returns the value of t in the model that the last check found, which
+// must have returned true. The term may be newer than the check. Variables that
+// nothing asserted or assumed depends on are false.
+func (s *Solver) Value(t Term) bool { return s.model.value(t) }
+
+// Core returns assumptions of the last check, which must have returned false,
+// that are enough to contradict the assertions. They come in the order given,
+// each once, and need not be the fewest.
+func (s *Solver) Core() []Term { return slices.Clone(s.core) }
