@@ -162,5 +162,3 @@ type Deployment struct {
 	Protocol  string   `json:"protocol,omitempty"`
 	Primary   string   `json:"primary,omitempty"`
 }
-
-type source struct{}

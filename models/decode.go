@@ -1,0 +1,367 @@
+package models
+
+import (
+	"slices"
+
+	"gopkg.in/yaml.v3"
+)
+
+// decodeModel reads what it can of the document. It reports faults of form;
+// those of meaning are left to validate.
+func decodeModel(r *report, root *yaml.Node) *Model {
+	m := &Model{source: r.source, Failures: Failures{Max: Unlimited, MaxSimultaneous: Unlimited}}
+	r.source.root = place{line: int32(root.Line), column: int32(root.Column)}
+	v := value{report: r, node: root, place: &r.source.root, key: "model"}
+	if refuseForeign(v) {
+		return m
+	}
+	for _, f := range v.fields(&modelKeys) {
+		switch f.key {
+		case "version":
+			f.whole()
+		case "synchronous":
+			m.Synchronous = f.boolean()
+		case "computers":
+			m.Computers = section(f, decodeComputer)
+		case "devices":
+			m.Devices = section(f, decodeDevice)
+		case "software":
+			m.Software = section(f, decodeSoftware)
+		case "protocols":
+			m.Protocols = list(f, decodeProtocol)
+		case "failures":
+			m.Failures = decodeFailures(f)
+		case "critical":
+			m.Critical = list(f, func(item value) string {
+				item.place.key = item.name()
+				return item.place.key
+			})
+		case "atLeast":
+			m.AtLeast = numbers(f, value.whole)
+		case "apart":
+			m.Apart = list(f, decodeApart)
+		case "placement":
+			m.Placement = append(Placement{}, section(f, decodeDeployment)...)
+		}
+	}
+	return m
+}
+
+// refuseForeign gives one error for a file of another format or version, where each key would get one.
+func refuseForeign(v value) bool {
+	if v.node.Kind != yaml.MappingNode {
+		return false
+	}
+	top := map[string]*yaml.Node{}
+	for pair := range slices.Chunk(v.node.Content, 2) {
+		if key := pair[0].Value; key == "apiVersion" || key == "services" {
+			top[key] = pair[1]
+		} else if key := modelKeys.canonical(key); key != "" {
+			top[key] = resolve(pair[1])
+		}
+	}
+	switch version := top["version"]; {
+	case top["computers"] == nil && top["critical"] == nil && (top["apiVersion"] != nil || top["services"] != nil):
+		v.fail("this looks like a Kubernetes or Compose file, not a model; outlast import makes a model from it")
+	case version != nil && version.Kind == yaml.ScalarNode && !isNull(version):
+		if n, err := parseWhole(version.Value, maxNumber); err != nil || n != 1 {
+			v.place.broken = true
+			v.failAt(v.nodePos(version), "version %s is not supported; this program reads version 1", quote(version.Value))
+		}
+	}
+	return v.place.broken
+}
+
+// section reads a map from names to entries. An empty one is nil.
+func section[T any](v value, read func(value) T) []T {
+	entries := v.entries("a map from names to entries")
+	out := slices.Grow([]T(nil), len(entries))
+	for _, entry := range entries {
+		out = append(out, read(entry))
+	}
+	return out
+}
+
+// numbers reads a map from names to numbers. An empty one is nil.
+func numbers[T int | int64](v value, read func(value) T) map[string]T {
+	entries := v.entries("a map from names to numbers")
+	if len(entries) == 0 {
+		return nil
+	}
+	out := make(map[string]T, len(entries))
+	for _, entry := range entries {
+		if isBlank(entry.node) {
+			entry.mismatch("a number")
+			out[entry.key] = 0
+			continue
+		}
+		out[entry.key] = read(entry)
+	}
+	return out
+}
+
+func decodeResources(v value) map[string]int64 {
+	return numbers(v, func(amount value) int64 { return amount.amount(parseResource) })
+}
+
+func decodeCount(v value) int {
+	n := v.whole()
+	if n == 0 && !v.place.broken {
+		v.fail("count must be at least 1; for none, take the entry out")
+	}
+	return max(n, 1)
+}
+
+func (h *Hardware) decode(f value) {
+	switch f.key {
+	case "count":
+		h.Count = decodeCount(f)
+	case "type":
+		h.Type = f.name()
+	case "power":
+		h.Power = f.names()
+	case "needs":
+		h.Needs = f.names()
+	}
+}
+
+func decodeDevice(v value) Hardware {
+	h := Hardware{Name: v.key}
+	for _, f := range v.fields(&deviceKeys) {
+		h.decode(f)
+	}
+	return h
+}
+
+func decodeComputer(v value) Computer {
+	c := NewComputer(v.key)
+	fields := v.fields(&computerKeys)
+	for _, f := range fields {
+		switch f.key {
+		case "os":
+			c.OS = f.name()
+		case "arch":
+			c.Arch = f.name()
+		case "cores":
+			c.Cores = f.capacity(ParseCores)
+		case "ram":
+			c.RAM = f.capacity(ParseRAM)
+		case "resources":
+			c.Resources = decodeResources(f)
+		case "devices":
+			c.Devices = f.names()
+		default:
+			c.decode(f)
+		}
+	}
+	c.Network = decodeNetwork(fields, true)
+	return c
+}
+
+// decodeNetwork reads the key network, or the paper's flags for it.
+// With wiredByDefault, saying nothing of wires and having no wifi means wired.
+func decodeNetwork(fields []value, wiredByDefault bool) []string {
+	listed := slices.IndexFunc(fields, func(f value) bool { return f.key == "network" })
+	has := map[string]bool{}
+	for _, f := range fields {
+		if slices.Contains(networks, f.key) {
+			has[f.key] = f.boolean()
+			if listed >= 0 {
+				f.fail("the flag for %s cannot stand beside network; keep one of the two", f.key)
+			}
+		}
+	}
+	if listed >= 0 {
+		return list(fields[listed], value.word)
+	}
+	if _, said := has["wired"]; !said {
+		has["wired"] = wiredByDefault && !has["wifi"]
+	}
+	var network []string
+	for _, n := range networks {
+		if has[n] {
+			network = append(network, n)
+		}
+	}
+	return network
+}
+
+// A trait is one of a component's Boolean keys.
+type trait struct {
+	key   string
+	value *bool
+}
+
+func (s *Software) traits() [11]trait {
+	return [...]trait{
+		{"fastStarting", &s.FastStarting}, {"resumable", &s.Resumable}, {"remoteUse", &s.RemoteUse},
+		{"preferred", &s.Preferred}, {"persistentState", &s.PersistentState}, {"smallState", &s.SmallState},
+		{"deterministic", &s.Deterministic}, {"migratable", &s.Migratable}, {"singleInstance", &s.SingleInstance},
+		{"pinned", &s.Pinned}, {"catchesUp", &s.CatchesUp},
+	}
+}
+
+func decodeSoftware(v value) Software {
+	s := NewSoftware(v.key)
+	fields := v.fields(&softwareKeys)
+	for _, f := range fields {
+		s.decode(f)
+	}
+	s.Network = decodeNetwork(fields, false)
+	for _, f := range fields {
+		switch {
+		case f.key != "singleInstance" || s.SingleInstance || f.place.broken:
+		case s.PersistentState:
+			f.fail("singleInstance cannot be false beside persistentState: state has one owner, which may be replicated")
+		case s.Count > 0:
+			f.fail("singleInstance cannot be false beside count: each of the components has one instance")
+		}
+	}
+	return s
+}
+
+func (s *Software) decode(f value) {
+	switch f.key {
+	case "count":
+		s.Count = decodeCount(f)
+	case "provides":
+		s.Provides = f.name()
+	case "requires":
+		s.Requires = f.names()
+	case "devices":
+		s.Devices = f.names()
+	case "os":
+		s.OS = f.name()
+	case "arch":
+		s.Arch = f.name()
+	case "runsOn":
+		s.RunsOn = append([]string{}, f.names()...)
+	case "cores":
+		s.Cores = f.amount(ParseCores)
+	case "ram":
+		s.RAM = f.amount(ParseRAM)
+	case "resources":
+		s.Resources = decodeResources(f)
+	case "protocols":
+		s.Protocols = append([]string{}, f.names()...)
+	default:
+		for _, t := range s.traits() {
+			if t.key == f.key {
+				*t.value = f.boolean()
+			}
+		}
+	}
+}
+
+func decodeProtocol(v value) Protocol {
+	p := Protocol{MinReplicas: 1, MaxReplicas: Unlimited}
+	if v.node.Kind == yaml.ScalarNode {
+		p.Name = v.name()
+		v.place.key = p.Name
+		if builtin, ok := BuiltinProtocol(p.Name); ok {
+			return builtin
+		}
+		v.fail("there is no built-in protocol %s%s", quote(p.Name), v.suggest(p.Name, slices.Values(builtinProtocols)))
+		return p
+	}
+	for _, f := range v.fields(&protocolKeys) {
+		switch f.key {
+		case "name":
+			p.Name = f.name()
+		case "synchronous":
+			p.Synchronous = f.boolean()
+		case "active":
+			p.Active = f.boolean()
+		case "progressQuorum":
+			p.ProgressQuorum = Quorum(f.word())
+		case "reconfigQuorum":
+			p.ReconfigQuorum = Quorum(f.word())
+		case "handles":
+			if len(list(f, decodeKind)) == 0 {
+				f.fail("handles is empty; a protocol must handle crash")
+			}
+		case "fixedMembers":
+			p.FixedMembers = f.boolean()
+		case "minReplicas":
+			p.MinReplicas = f.whole()
+		case "maxReplicas":
+			p.MaxReplicas = f.limit()
+		}
+	}
+	v.place.key = p.Name
+	return p
+}
+
+func decodeKind(v value) string {
+	kind := v.word()
+	if kind != "crash" && !v.place.broken {
+		v.fail(`%s: %s is not a kind of failure; the only one is "crash"`, v.key, quote(v.node.Value))
+	}
+	return kind
+}
+
+func decodeFailures(v value) Failures {
+	failures := Failures{Max: Unlimited, MaxSimultaneous: Unlimited}
+	if v.node.Kind == yaml.SequenceNode {
+		v.mismatch("a map that has this list under the key bounds")
+		return failures
+	}
+	for _, f := range v.fields(&failuresKeys) {
+		switch f.key {
+		case "bounds":
+			failures.Bounds = list(f, decodeBound)
+		case "max":
+			failures.Max = f.limit()
+		case "maxSimultaneous":
+			failures.MaxSimultaneous = f.limit()
+		}
+	}
+	return failures
+}
+
+func decodeBound(v value) Bound {
+	b := Bound{MaxSimultaneous: Unlimited}
+	for _, f := range v.fields(&boundKeys) {
+		switch f.key {
+		case "type":
+			b.Type = f.name()
+		case "max":
+			b.Max = f.whole()
+		case "maxSimultaneous":
+			b.MaxSimultaneous = f.limit()
+		case "kind":
+			decodeKind(f)
+		}
+	}
+	return b
+}
+
+func decodeApart(v value) Apart {
+	var a Apart
+	for _, f := range v.fields(&apartKeys) {
+		switch f.key {
+		case "software":
+			a.Software = f.names()
+		case "by":
+			a.By = f.name()
+		}
+	}
+	return a
+}
+
+func decodeDeployment(v value) Deployment {
+	d := Deployment{Software: v.key}
+	for _, f := range v.fields(&deploymentKeys) {
+		switch f.key {
+		case "instances":
+			d.Instances = f.names()
+		case "replicas":
+			d.Replicas = f.names()
+		case "protocol":
+			d.Protocol = f.name()
+		case "primary":
+			d.Primary = f.name()
+		}
+	}
+	return d
+}

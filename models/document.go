@@ -1,0 +1,106 @@
+package models
+
+import (
+	"bytes"
+	"errors"
+	"io"
+
+	"gopkg.in/yaml.v3"
+)
+
+// parseDocument returns the file's one YAML document, or reports why not and
+// returns nil. The tree is within the limits even with its aliases written out.
+func parseDocument(r *report, data []byte) *yaml.Node {
+	start := Pos{r.source.file, 1, 1}
+	if len(data) > maxFileSize {
+		r.add(start, "the file is larger than the limit of %d MiB", maxFileSize>>20)
+		return nil
+	}
+	text, ok := plainText(r, data)
+	if !ok {
+		return nil
+	}
+	// A value costs the parser some 200 bytes, so count before parsing.
+	if countSeparators(text) > maxValues {
+		r.add(start, "the file has more than the limit of %d values", maxValues)
+		return nil
+	}
+	var root *yaml.Node
+	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+		var document yaml.Node
+		err := decoder.Decode(&document)
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			reportSyntax(r, text, err)
+			return nil
+		}
+		if len(document.Content) == 0 || isBlank(document.Content[0]) {
+			continue
+		}
+		if root != nil {
+			r.add(r.nodePos(&document), "a second YAML document starts here; a file holds one model")
+			return nil
+		}
+		root = document.Content[0]
+	}
+	if root == nil {
+		r.add(start, "the file is empty; a model needs computers, software, failures and critical")
+		return nil
+	}
+	m := measurer{report: r, anchors: map[*yaml.Node]extent{}}
+	if _, ok := m.measure(root, 1); !ok {
+		return nil
+	}
+	return root
+}
+
+// countSeparators estimates the number of values from the marks that bring one in.
+func countSeparators(text []byte) int {
+	n := 0
+	for _, mark := range []string{",", ":", "[", "{", "?", "- ", "-\n"} {
+		n += bytes.Count(text, []byte(mark))
+	}
+	return n
+}
+
+func (r *report) nodePos(n *yaml.Node) Pos { return Pos{r.source.file, n.Line, n.Column} }
+
+// An extent is the size of a YAML value with its aliases written out.
+type extent struct{ values, depth int }
+
+// A measurer holds a document to the limits, visiting each node once.
+type measurer struct {
+	*report
+	anchors map[*yaml.Node]extent // of those measured to their end
+}
+
+func (m measurer) measure(n *yaml.Node, depth int) (e extent, ok bool) {
+	e = extent{values: 1, depth: 1}
+	if n.Kind == yaml.AliasNode {
+		if e, ok = m.anchors[n.Alias]; !ok {
+			m.add(m.nodePos(n), "the alias %s is inside the value that it stands for", quote("*"+n.Value))
+			return e, false
+		}
+	}
+	if depth+e.depth-1 > maxDepth {
+		m.add(m.nodePos(n), "values are nested deeper than the limit of %d levels", maxDepth)
+		return e, false
+	}
+	for _, child := range n.Content {
+		c, ok := m.measure(child, depth+1)
+		if !ok {
+			return e, false
+		}
+		e = extent{e.values + c.values, max(e.depth, c.depth+1)}
+		if e.values > maxValues {
+			m.add(m.nodePos(child), "with its aliases expanded, the file has more than the limit of %d values", maxValues)
+			return e, false
+		}
+	}
+	if n.Anchor != "" {
+		m.anchors[n] = e
+	}
+	return e, true
+}

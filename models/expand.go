@@ -1,0 +1,125 @@
+package models
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+)
+
+// Clone returns a copy that can be changed without changing m. It keeps m's positions.
+func (m *Model) Clone() *Model {
+	c := *m
+	c.Computers = cloneEach(m.Computers, func(c Computer) Computer {
+		c.Hardware = c.clone()
+		c.Resources, c.Network, c.Devices = maps.Clone(c.Resources), slices.Clone(c.Network), slices.Clone(c.Devices)
+		return c
+	})
+	c.Devices = cloneEach(m.Devices, Hardware.clone)
+	c.Software = cloneEach(m.Software, func(s Software) Software {
+		s.Requires, s.Devices, s.Network = slices.Clone(s.Requires), slices.Clone(s.Devices), slices.Clone(s.Network)
+		s.RunsOn, s.Protocols, s.Resources = slices.Clone(s.RunsOn), slices.Clone(s.Protocols), maps.Clone(s.Resources)
+		return s
+	})
+	c.Protocols = slices.Clone(m.Protocols)
+	c.Failures.Bounds = slices.Clone(m.Failures.Bounds)
+	c.Critical = slices.Clone(m.Critical)
+	c.AtLeast = maps.Clone(m.AtLeast)
+	c.Apart = cloneEach(m.Apart, func(a Apart) Apart { return Apart{slices.Clone(a.Software), a.By} })
+	c.Placement = cloneEach(m.Placement, func(d Deployment) Deployment {
+		d.Instances, d.Replicas = slices.Clone(d.Instances), slices.Clone(d.Replicas)
+		return d
+	})
+	return &c
+}
+
+func (h Hardware) clone() Hardware {
+	h.Power, h.Needs = slices.Clone(h.Power), slices.Clone(h.Needs)
+	return h
+}
+
+func cloneEach[T any](items []T, clone func(T) T) []T {
+	out := slices.Clone(items)
+	for i := range out {
+		out[i] = clone(out[i])
+	}
+	return out
+}
+
+// Expand returns a copy of a valid model with every Count spelled out; with
+// Entry, Type, Provides and an implied SingleInstance filled in; and with
+// Power, Needs, RunsOn and Apart.Software naming single pieces. No list of
+// names has repeats. Expanding the result changes nothing.
+//
+// The result shares no list or map with m, but its own entries share them
+// with each other: Clone it before changing one in place.
+func (m *Model) Expand() *Model {
+	e := m.Clone()
+	x := expander{newIndex(m), map[listKey][]string{}}
+
+	computers := make([]Computer, 0, len(e.Computers))
+	for i, c := range e.Computers {
+		c.Hardware = x.hardwareOf(c.Hardware)
+		c.Network, c.Devices = x.list(verbatim, c.Network), x.list(verbatim, c.Devices)
+		for _, name := range x.hardware.entries[i].pieces {
+			c.Name = name
+			computers = append(computers, c)
+		}
+	}
+	var devices []Hardware
+	for i, d := range e.Devices {
+		d = x.hardwareOf(d)
+		for _, name := range x.hardware.entries[len(m.Computers)+i].pieces {
+			d.Name = name
+			devices = append(devices, d)
+		}
+	}
+	software := make([]Software, 0, len(e.Software))
+	for i, s := range e.Software {
+		s = x.softwareOf(s)
+		for _, name := range x.software.entries[i].pieces {
+			s.Name = name
+			software = append(software, s)
+		}
+	}
+	e.Computers, e.Devices, e.Software = computers, devices, software
+	e.Critical = x.list(verbatim, e.Critical)
+	for i := range e.Apart {
+		e.Apart[i].Software = x.list(anySoftware, e.Apart[i].Software)
+	}
+	return e
+}
+
+// An expander resolves each distinct list once: thousands of components may
+// name the same pool of thousands of computers.
+type expander struct {
+	*index
+	lists map[listKey][]string
+}
+
+func (x expander) list(in scope, names []string) []string {
+	if len(names) == 0 || len(names) == 1 && in == verbatim {
+		return slices.Clip(names)
+	}
+	key := keyOf(in, names)
+	if x.lists[key] == nil {
+		x.lists[key] = x.resolve(in, names)
+	}
+	return x.lists[key]
+}
+
+// hardwareOf returns what the pieces of an entry have in common, as does softwareOf.
+func (x expander) hardwareOf(h Hardware) Hardware {
+	return Hardware{
+		Entry: cmp.Or(h.Entry, h.Name), Type: h.typeName(),
+		Power: x.list(anyHardware, h.Power), Needs: x.list(anyHardware, h.Needs),
+	}
+}
+
+func (x expander) softwareOf(s Software) Software {
+	s.RunsOn = x.list(s.runsOnScope(), s.RunsOn)
+	s.Requires, s.Devices = x.list(verbatim, s.Requires), x.list(verbatim, s.Devices)
+	s.Network, s.Protocols = x.list(verbatim, s.Network), x.list(verbatim, s.Protocols)
+	s.SingleInstance = s.SingleInstance || s.PersistentState || s.Count > 0
+	s.Provides, s.Entry, s.Count = s.functionality(), cmp.Or(s.Entry, s.Name), 0
+	return s
+}
