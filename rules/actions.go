@@ -1,0 +1,226 @@
+package rules
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// A Verb is a kind of reconfiguration action.
+type Verb string
+
+// The five actions.
+const (
+	Stop           Verb = "stop"
+	Start          Verb = "start"
+	Move           Verb = "move"
+	StopReplicas   Verb = "stopReplicas"
+	ChangeReplicas Verb = "changeReplicas"
+)
+
+// An Action is one step of a reconfiguration. Fields that its verb does not use are ignored.
+type Action struct {
+	Do       Verb
+	Software int
+	Computer int // for Stop and Start, and where a Move is from
+	To       int // for Move
+	Members  Set // for ChangeReplicas
+	Primary  int // for ChangeReplicas; None under an active protocol
+}
+
+// Reconfigure applies actions to a state and returns the state they lead to, or
+// the first rule they break. recovery says that they answer a recovery.
+func (sys *System) Reconfigure(from State, actions []Action, recovery bool) (State, error) {
+	r := sys.begin(from, recovery)
+	for i, a := range actions {
+		if err := r.apply(a); errors.Is(err, errNoRoom) {
+			return State{}, fmt.Errorf("action %d (%s): %w", i+1, sys.NameAction(a), r.whyNoRoom(a))
+		} else if err != nil {
+			return State{}, fmt.Errorf("action %d (%s): %w", i+1, sys.NameAction(a), err)
+		}
+	}
+	to := State{r.placement, from.Failed}
+	if err := sys.changesCanRun(from.Placement, to); err != nil {
+		return State{}, fmt.Errorf("after the last action, %w", err)
+	}
+	return to, nil
+}
+
+// A reconfiguration is a placement part of the way through a sequence of actions.
+type reconfiguration struct {
+	sys       *System
+	live      []bool
+	recovery  bool
+	placement Placement
+	load      Load
+	done      []Action
+}
+
+func (sys *System) begin(from State, recovery bool) *reconfiguration {
+	return &reconfiguration{
+		sys: sys, live: sys.Live(from.Failed), recovery: recovery,
+		placement: slices.Clone(from.Placement), load: sys.Load(from.Placement),
+	}
+}
+
+// errNoRoom is bare because searches meet it often; whyNoRoom has the details.
+var errNoRoom = errors.New("no room")
+
+// apply takes an action, or changes nothing and says why it may not be taken.
+func (r *reconfiguration) apply(a Action) error {
+	old := &r.placement[a.Software]
+	next, err := r.effect(*old, a)
+	if err != nil {
+		return err
+	}
+	if err := r.sys.validDeployment(a.Software, &next); err != nil {
+		return err
+	}
+	if r.load.replace(a.Software, old, &next) != None {
+		return errNoRoom
+	}
+	*old = next
+	r.done = append(r.done, a)
+	return nil
+}
+
+// blocker returns the limit that an otherwise allowed action would exceed, and the deployment it would make.
+func (r *reconfiguration) blocker(a Action) (int, Deployment) {
+	old := r.placement[a.Software]
+	next, _ := r.effect(old, a)
+	return r.load.replace(a.Software, &old, &next), next
+}
+
+func (r *reconfiguration) whyNoRoom(a Action) error {
+	limit, next := r.blocker(a)
+	p := slices.Clone(r.placement)
+	p[a.Software] = next
+	return r.sys.overLimit(p, limit)
+}
+
+var (
+	errNoInstance   = errors.New("there is no such instance")
+	errHasInstance  = errors.New("an instance is there already")
+	errNotLive      = errors.New("the computer is not live")
+	errPinned       = errors.New("the component is pinned, and that copy is live")
+	errNotStartable = errors.New("only software that is fastStarting, resumable and without persistentState can be started")
+	errNotMovable   = errors.New("only software that is migratable, not pinned and without large persistent state can be moved")
+	errNoQuorum     = errors.New("no reconfiguration quorum of the old members is live")
+	errNoLiveMember = errors.New("no member would be live")
+	errPrimaryDown  = errors.New("the primary would not be live")
+	errAddedDown    = errors.New("an added member is not live")
+	errCannotGrow   = errors.New("only software that is fastStarting and without large persistent state can gain members")
+	errFixedMembers = errors.New("the protocol has fixedMembers")
+)
+
+// effect is the table of actions: when each is allowed, and what it makes of a deployment.
+func (r *reconfiguration) effect(d Deployment, a Action) (Deployment, error) {
+	sw := &r.sys.Software[a.Software]
+	switch a.Do {
+	case Stop:
+		switch {
+		case !d.Instances.Has(a.Computer):
+			return d, errNoInstance
+		case sw.Pinned && r.live[a.Computer]:
+			return d, errPinned
+		}
+		d.Instances = d.Instances.Without(a.Computer)
+	case Start:
+		switch {
+		case !sw.Startable(r.recovery):
+			return d, errNotStartable
+		case !r.live[a.Computer]:
+			return d, errNotLive
+		case d.Instances.Has(a.Computer):
+			return d, errHasInstance
+		}
+		d.Instances = d.Instances.With(a.Computer)
+	case Move:
+		switch {
+		case !sw.Movable():
+			return d, errNotMovable
+		case !d.Instances.Has(a.Computer):
+			return d, errNoInstance
+		case !r.live[a.Computer] || !r.live[a.To]:
+			return d, errNotLive
+		case d.Instances.Has(a.To):
+			return d, errHasInstance
+		}
+		d.Instances = d.Instances.Without(a.Computer).With(a.To)
+	case StopReplicas:
+		switch {
+		case !d.Replicated():
+			return d, errNoInstance
+		case sw.Pinned && d.Members.Count(r.live) > 0:
+			return d, errPinned
+		}
+		d = Deployment{Instances: d.Instances}
+	case ChangeReplicas:
+		if err := r.mayChangeReplicas(sw, &d, a.Members, a.Primary); err != nil {
+			return d, err
+		}
+		d.Members, d.Primary = a.Members, a.Primary
+	default:
+		return d, fmt.Errorf("there is no action %q", a.Do)
+	}
+	return d, nil
+}
+
+func (r *reconfiguration) mayChangeReplicas(sw *Software, d *Deployment, members Set, primary int) error {
+	if !d.Replicated() {
+		return errNoInstance
+	}
+	p := &r.sys.Protocols[d.Protocol]
+	added := members.Minus(d.Members)
+	switch {
+	case !r.quorumLive(d.Protocol, d.Members):
+		return errNoQuorum
+	case members.Count(r.live) == 0:
+		return errNoLiveMember
+	case primary != None && !r.live[primary]:
+		return errPrimaryDown
+	case added.Count(r.live) < len(added):
+		return errAddedDown
+	case len(added) > 0 && !sw.Grows(r.recovery):
+		return errCannotGrow
+	case p.FixedMembers && !slices.Equal(members, d.Members):
+		return errFixedMembers
+	case sw.Pinned && d.Members.Minus(members).Count(r.live) > 0:
+		return errPinned
+	}
+	return nil
+}
+
+// quorumLive reports whether the members can agree on a change.
+func (r *reconfiguration) quorumLive(protocol int, members Set) bool {
+	return members.Count(r.live) >= r.sys.Protocols[protocol].ReconfigQuorum.Of(len(members))
+}
+
+// changesCanRun is the rule for the end of a reconfiguration: whatever is in a
+// new place, or has other members or another primary, can run there.
+func (sys *System) changesCanRun(from Placement, to State) error {
+	var a *Availability
+	for s := range from {
+		old, d, sw := &from[s], &to.Placement[s], &sys.Software[s]
+		if len(sw.Required)+len(sw.DeviceTypes) == 0 || old.Equal(d) {
+			continue
+		}
+		places := d.Instances.Minus(old.Instances)
+		switch {
+		case !d.Replicated() || d.sameReplicas(old):
+		case d.Primary == None:
+			places = places.Union(d.Members)
+		default:
+			places = places.With(d.Primary)
+		}
+		for _, c := range places {
+			if a == nil {
+				a = sys.Availability(to)
+			}
+			if !a.CanRun(s, c) {
+				return violationf(s, "%s lacks a device or a functionality on %s", sw.Name, sys.Hardware[c].Name)
+			}
+		}
+	}
+	return nil
+}

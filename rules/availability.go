@@ -1,0 +1,155 @@
+package rules
+
+import "slices"
+
+// Availability says what works in one state.
+type Availability struct {
+	sys        *System
+	placement  Placement
+	live       []bool
+	deviceUp   []bool // by device type: a stand-alone one is live
+	serves     []bool // by component
+	remote     []int  // by functionality: its serving providers that are remoteUse
+	localHosts []Set  // by component that is not remoteUse; nil if there is none
+	// hopeful takes every requirement as met, to start the fixed point from the top.
+	hopeful bool
+}
+
+// Availability works out what serves in a state. The rules are recursive, and
+// this is their greatest fixed point: services that need each other work while
+// all of them run.
+func (sys *System) Availability(state State) *Availability {
+	a := &Availability{
+		sys: sys, placement: state.Placement, live: sys.Live(state.Failed),
+		deviceUp: make([]bool, len(sys.DeviceTypes)),
+		serves:   make([]bool, len(sys.Software)),
+		remote:   make([]int, len(sys.Functionalities)),
+	}
+	for t := range sys.DeviceTypes {
+		a.deviceUp[t] = sys.DeviceTypes[t].StandAlone.Count(a.live) > 0
+	}
+	a.hopeful = sys.Cyclic
+	a.update()
+	a.hopeful = false
+	for changed := sys.Cyclic; changed; {
+		changed = a.update()
+	}
+	return a
+}
+
+// update judges each component once, providers first, and reports any change.
+func (a *Availability) update() (changed bool) {
+	for _, s := range a.sys.ProvidersFirst {
+		sw := &a.sys.Software[s]
+		hosts := a.hosts(s)
+		if serves := len(hosts) > 0; serves != a.serves[s] {
+			a.serves[s], changed = serves, true
+			if sw.RemoteUse && serves {
+				a.remote[sw.Functionality]++
+			} else if sw.RemoteUse {
+				a.remote[sw.Functionality]--
+			}
+		}
+		if !sw.RemoteUse {
+			if a.localHosts == nil {
+				a.localHosts = make([]Set, len(a.serves))
+			}
+			changed = changed || !slices.Equal(hosts, a.localHosts[s])
+			a.localHosts[s] = hosts
+		}
+	}
+	return changed
+}
+
+// hosts returns the hosts of the serving instances of s.
+func (a *Availability) hosts(s int) Set {
+	d := &a.placement[s]
+	hosts := a.running(s, d.Instances)
+	if !d.Replicated() {
+		return hosts
+	}
+	p := &a.sys.Protocols[d.Protocol]
+	var replicas Set
+	if p.Active {
+		replicas = a.running(s, d.Members)
+	} else if a.live[d.Primary] && a.CanRun(s, d.Primary) {
+		replicas = d.Members.Among(a.live)
+	}
+	switch {
+	case len(replicas) < p.ProgressQuorum.Of(len(d.Members)):
+		return hosts
+	case len(hosts) == 0:
+		return replicas
+	}
+	return hosts.Union(replicas)
+}
+
+// running returns those of the computers that are live and can run s.
+func (a *Availability) running(s int, computers Set) Set {
+	runs := func(c int) bool { return a.live[c] && a.CanRun(s, c) }
+	for _, c := range computers {
+		if !runs(c) {
+			return computers.Where(runs)
+		}
+	}
+	return computers
+}
+
+// CanRun reports whether computer c is compatible with component s and offers
+// every device and functionality that s needs. c need not be live.
+func (a *Availability) CanRun(s, c int) bool {
+	sw := &a.sys.Software[s]
+	for _, t := range sw.DeviceTypes {
+		if !a.deviceUp[t] && !a.sys.DeviceTypes[t].BuiltInto.Has(c) {
+			return false
+		}
+	}
+	for _, f := range sw.Required {
+		if !a.hopeful && !a.Usable(f, c) {
+			return false
+		}
+	}
+	return sw.Allowed[c]
+}
+
+// Usable reports whether software on computer c can use functionality f.
+func (a *Availability) Usable(f, c int) bool {
+	fn := &a.sys.Functionalities[f]
+	providers := a.remote[f]
+	if providers < fn.AtLeast && a.localHosts != nil {
+		for _, s := range fn.Providers {
+			if a.localHosts[s].Has(c) {
+				providers++
+			}
+		}
+	}
+	return a.live[c] && providers >= fn.AtLeast
+}
+
+// Available reports whether functionality f is usable somewhere.
+func (a *Availability) Available(f int) bool {
+	fn := &a.sys.Functionalities[f]
+	if a.remote[f] >= fn.AtLeast {
+		return true // on the hosts of those providers, at least
+	}
+	return a.localHosts != nil && slices.ContainsFunc(fn.Providers, func(s int) bool {
+		return slices.ContainsFunc(a.localHosts[s], func(c int) bool { return a.Usable(f, c) })
+	})
+}
+
+// Serves reports whether component s has a serving instance.
+func (a *Availability) Serves(s int) bool { return a.serves[s] }
+
+// Missing returns the critical functionalities that are not available.
+func (a *Availability) Missing() Set {
+	var missing Set
+	for f := range a.sys.Functionalities {
+		if a.sys.Functionalities[f].Critical && !a.Available(f) {
+			missing = append(missing, f)
+		}
+	}
+	return missing
+}
+
+// Available reports whether every critical functionality is available in a state.
+func (sys *System) Available(state State) bool { return len(sys.Availability(state).Missing()) == 0 }

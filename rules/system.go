@@ -1,0 +1,141 @@
+// Package rules is the meaning of a model on concrete states: which hardware
+// is live, which placements are valid, what is available, which failures may
+// come next, and which actions lead from one placement to another.
+//
+// It follows "Resilience through Automated Adaptive Configuration for
+// Distribution and Replication" (arXiv 2506.10248) and uses its words;
+// docs/semantics.md lists the departures. Every answer of every engine is
+// checked here before it is believed.
+//
+// Hardware, software and functionalities are known by their index in a [System].
+package rules
+
+import (
+	"slices"
+
+	"github.com/outlast/outlast/models"
+)
+
+// None stands for an index that is absent.
+const None = -1
+
+// A System is a model compiled to indices. It is read-only, and safe for concurrent use.
+type System struct {
+	Model *models.Model // as written, for positions and entries
+
+	// Hardware holds the computers first, so a computer has one index in both lists.
+	Hardware        []Hardware
+	Computers       []models.Computer
+	Software        []Software
+	Functionalities []Functionality
+	DeviceTypes     []DeviceType
+	Protocols       []models.Protocol
+	Resources       []Resource
+	Limits          []Limit
+	Bounds          []Bound
+
+	// Start is the model's own placement, or nil.
+	Start Placement
+
+	// ProvidersFirst lists the software so that providers come before their
+	// users, except within a cycle of requirements. Cyclic says there is one.
+	ProvidersFirst []int
+	Cyclic         bool
+
+	suppliersFirst []int // hardware, each after its power sources and needs
+	hardwareIndex  map[string]int
+	softwareIndex  map[string]int
+}
+
+// Hardware is a computer or a stand-alone device.
+type Hardware struct {
+	Name, Entry, Type string
+	Power, Needs      Set
+	// Bounds lists the bounds that count its crash. It is empty if it never crashes.
+	Bounds []int
+}
+
+// Software is one component.
+type Software struct {
+	models.Software
+	Functionality int
+	Required      Set // functionalities
+	DeviceTypes   Set
+	// Allowed says, by computer, whether os, arch, network and runsOn all fit.
+	Allowed []bool
+	Demands []Demand
+	// MayUse lists the protocols it may be replicated with.
+	MayUse Set
+}
+
+// A Functionality is what components provide and require.
+type Functionality struct {
+	Name      string
+	Providers Set
+	AtLeast   int
+	Critical  bool
+}
+
+// A DeviceType is a kind of device that some component uses.
+type DeviceType struct {
+	Name       string
+	BuiltInto  Set // computers
+	StandAlone Set // devices
+}
+
+// Stateful reports whether the component has state to lose, and so may be replicated.
+func (s *Software) Stateful() bool { return s.PersistentState || !s.Resumable }
+
+// Sleeps reports whether its instances outlast the loss of their computers.
+func (s *Software) Sleeps() bool { return s.Resumable && s.FastStarting && s.PersistentState }
+
+// Startable reports whether a new instance may be started, after a crash or a recovery.
+func (s *Software) Startable(recovery bool) bool {
+	return !s.Stateful() && (s.FastStarting || recovery && s.CatchesUp)
+}
+
+// Restartable reports whether its instances may be both stopped and started at
+// will. Where such instances run has no bearing on what can be reached later.
+func (s *Software) Restartable(recovery bool) bool { return s.Startable(recovery) && !s.Pinned }
+
+// Movable reports whether an instance may be moved between live computers.
+func (s *Software) Movable() bool { return s.Migratable && !s.Pinned && s.travelsLight() }
+
+// Grows reports whether its replicated instance may gain members.
+func (s *Software) Grows(recovery bool) bool {
+	return s.FastStarting && s.travelsLight() || recovery && s.CatchesUp
+}
+
+func (s *Software) travelsLight() bool { return !s.PersistentState || s.SmallState }
+
+// HardwareNamed returns the index of a computer or device.
+func (sys *System) HardwareNamed(name string) (int, bool) {
+	h, ok := sys.hardwareIndex[name]
+	return h, ok
+}
+
+// SoftwareNamed returns the index of a component.
+func (sys *System) SoftwareNamed(name string) (int, bool) {
+	s, ok := sys.softwareIndex[name]
+	return s, ok
+}
+
+// HangsOn returns the hardware whose loss alone takes h with it: what it needs
+// and a sole power source, directly or not.
+func (sys *System) HangsOn(h int) Set {
+	var found Set
+	for todo := []int{h}; len(todo) > 0; todo = todo[1:] {
+		hw := &sys.Hardware[todo[0]]
+		suppliers := hw.Needs
+		if len(hw.Power) == 1 {
+			suppliers = suppliers.With(hw.Power[0])
+		}
+		for _, p := range suppliers {
+			if i, seen := slices.BinarySearch(found, p); !seen {
+				found = slices.Insert(found, i, p)
+				todo = append(todo, p)
+			}
+		}
+	}
+	return found
+}
