@@ -1,0 +1,154 @@
+// Package engine is what the engines have in common: the question they are
+// asked, and the answer they give. It holds no search.
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
+)
+
+// An Engine decides resilience.
+type Engine interface {
+	// Solve answers a problem. When ctx ends or a limit is reached it returns the
+	// best answer so far, or Unknown, and no error. An error is either a problem
+	// that fails [Problem.Validate] or wraps [ErrFault].
+	Solve(ctx context.Context, p Problem) (Result, error)
+}
+
+// ErrFault marks a fault in outlast itself, such as an answer that failed its own check.
+var ErrFault = errors.New("a fault in outlast")
+
+// A Goal is what the state sought must achieve.
+type Goal int
+
+// The goals, from most to least.
+const (
+	// Survive asks for a resilient state.
+	Survive Goal = iota
+	// Serve asks only that the critical functionalities are available in it.
+	Serve
+	// Salvage asks for as many of them as can be kept, before any measure of quality.
+	Salvage
+)
+
+// DefaultImprove is how long an answer is improved when the problem does not say.
+const DefaultImprove = 10 * time.Second
+
+// A Problem asks for the best state with a given failed set that meets a goal.
+type Problem struct {
+	System     *rules.System
+	Definition rules.Definition
+	Goal       Goal
+	// Horizon, if above 0, asks to survive only histories of that many events.
+	Horizon int
+
+	Failed rules.Set
+	// Start, if not nil, is the only placement considered, once its dead instances are gone.
+	Start rules.Placement
+	// From, if not nil, is what an event left alive: only what a reconfiguration can
+	// reach from it is considered. Recovery says that the event was one.
+	From     rules.Placement
+	Recovery bool
+
+	// Metric ranks states; nil is [rules.DefaultMetric].
+	Metric rules.Metric
+	// Any takes the first answer found, without ranking.
+	Any bool
+	// BestSteps ranks the state after each event too, and not just the start.
+	BestSteps bool
+	// Improve bounds the time spent on ranking once an answer is known; 0 is DefaultImprove.
+	Improve time.Duration
+
+	// Jobs is the number of cores to use; 0 is all. It never changes the answer.
+	Jobs int
+	// MemoryLimit, if above 0, is about the most bytes to use before giving up.
+	MemoryLimit int64
+	// Progress, if not nil, is told now and then what the engine is doing, by one goroutine at a time.
+	Progress func(Progress)
+}
+
+// NewProblem asks whether a system is resilient: from its model's placement, if that gives one.
+func NewProblem(sys *rules.System) Problem { return Problem{System: sys, Start: sys.Start} }
+
+// Validate refuses a problem that means nothing.
+func (p *Problem) Validate() error {
+	switch {
+	case p.System == nil:
+		return errors.New("the problem has no system")
+	case p.Start != nil && p.From != nil:
+		return errors.New("a problem has a Start to judge or a From to reconfigure, not both")
+	case p.Horizon < 0 || p.Improve < 0 || p.Jobs < 0 || p.MemoryLimit < 0:
+		return errors.New("a problem's horizon and limits are not negative")
+	case len(p.Failed) > 0 && (p.Failed[0] < 0 || p.Failed[len(p.Failed)-1] >= len(p.System.Hardware)):
+		return errors.New("the failed set is not of this system")
+	}
+	for _, given := range []rules.Placement{p.Start, p.From} {
+		if given == nil {
+			continue
+		}
+		if len(given) != len(p.System.Software) {
+			return errors.New("the placement is not of this system")
+		}
+		if err := p.System.Valid(p.System.RemoveDead(given, p.Failed)); err != nil {
+			return fmt.Errorf("the placement is not valid: %w", err)
+		}
+	}
+	return p.Definition.Validate()
+}
+
+// Progress is a glimpse of a running search.
+type Progress struct {
+	Phase       string // such as "searching", "improving" or "checking"
+	Done, Total int64  // units of work; Total is 0 when it is not known
+}
+
+// A Verdict is an engine's conclusion.
+type Verdict string
+
+// The verdicts. For a goal other than Survive they say whether that goal is met.
+const (
+	Resilient    Verdict = "resilient"     // checked by package rules
+	NotResilient Verdict = "not-resilient" // proved
+	Unknown      Verdict = "unknown"
+)
+
+// A Result is an engine's answer.
+type Result struct {
+	Verdict Verdict
+	// Reason says why the verdict is Unknown, or why the answer is not known to be Optimal.
+	Reason string
+	Stats  Stats
+
+	// The rest is set only with the verdict Resilient.
+
+	Start   rules.State
+	Actions []rules.Action // from the problem's From to Start
+	Quality rules.Quality
+	// Optimal is a proof that no better Start exists, nor, with BestSteps, a better step.
+	// It is false with Any.
+	Optimal bool
+	// Policy has passed Verify. It is nil with a Horizon, or a goal other than Survive.
+	Policy *policy.Policy
+}
+
+// Stats is the work that an answer took.
+type Stats struct {
+	States int64   `json:"states"` // states whose events were examined
+	Levels []Level `json:"levels,omitempty"`
+}
+
+// A Level is the solver's work on states a number of events from the start.
+type Level struct {
+	Level       int           `json:"level"`
+	Variables   int64         `json:"variables"`
+	Constraints int64         `json:"constraints"`
+	SolverCalls int64         `json:"solverCalls"`
+	Refinements int64         `json:"refinements"`
+	Shortcuts   int64         `json:"shortcuts"` // questions settled without the solver
+	Time        time.Duration `json:"nanoseconds"`
+}

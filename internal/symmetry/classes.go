@@ -1,0 +1,202 @@
+// Package symmetry finds the computers, and the components, that can trade
+// names without changing a model, and uses them to tell when two states or two
+// events are the same but for names.
+//
+// Finding is by signature and may miss symmetries. Check is written apart from
+// it, straight from the definition, so that a policy need not be taken on trust.
+package symmetry
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+
+	"github.com/outlast/outlast/rules"
+)
+
+// Classes partitions computers and components so that every permutation within classes is a symmetry.
+type Classes struct {
+	Computers, Software []rules.Set // the classes of two or more
+
+	sys *rules.System
+	// A class is known by its first member.
+	computerClass, softwareClass []int
+}
+
+// New takes classes as given; see [Classes.Check]. With none, nothing is alike.
+func New(sys *rules.System, computers, software []rules.Set) (*Classes, error) {
+	c := &Classes{Computers: computers, Software: software, sys: sys}
+	var err error
+	if c.computerClass, err = leaders(len(sys.Computers), computers); err != nil {
+		return nil, fmt.Errorf("alike computers: %w", err)
+	}
+	if c.softwareClass, err = leaders(len(sys.Software), software); err != nil {
+		return nil, fmt.Errorf("alike software: %w", err)
+	}
+	return c, nil
+}
+
+// None returns the classes in which nothing is alike.
+func None(sys *rules.System) *Classes {
+	return &Classes{sys: sys, computerClass: Identity(len(sys.Computers)), softwareClass: Identity(len(sys.Software))}
+}
+
+func leaders(n int, classes []rules.Set) ([]int, error) {
+	leader, listed := Identity(n), make([]bool, n)
+	for i, class := range classes {
+		if len(class) < 2 {
+			return nil, fmt.Errorf("list %d has fewer than two members", i+1)
+		}
+		for _, x := range class {
+			if x >= n || listed[x] {
+				return nil, fmt.Errorf("list %d holds a device, or a member of another list", i+1)
+			}
+			leader[x], listed[x] = class[0], true
+		}
+	}
+	return leader, nil
+}
+
+// Find returns the classes of a system.
+func Find(sys *rules.System) *Classes {
+	allowedID, distinct := distinctAllowedSets(sys)
+	c := None(sys)
+	c.Computers = bySignature(computerSignatures(sys, distinct))
+	c.Software = bySignature(softwareSignatures(sys, allowedID))
+	for _, class := range c.Computers {
+		for _, x := range class {
+			c.computerClass[x] = class[0]
+		}
+	}
+	for _, class := range c.Software {
+		for _, x := range class {
+			c.softwareClass[x] = class[0]
+		}
+	}
+	return c
+}
+
+// distinctAllowedSets numbers the components' allowed sets by content.
+func distinctAllowedSets(sys *rules.System) (id []int, distinct [][]bool) {
+	id = make([]int, len(sys.Software))
+	if len(sys.Computers) == 0 {
+		return id, nil
+	}
+	shared, byContent := map[*bool]int{}, map[string]int{}
+	for s := range sys.Software {
+		allowed := sys.Software[s].Allowed
+		n, ok := shared[&allowed[0]]
+		if !ok {
+			key := string(appendFlags(nil, allowed...))
+			if n, ok = byContent[key]; !ok {
+				n, byContent[key], distinct = len(distinct), len(distinct), append(distinct, allowed)
+			}
+			shared[&allowed[0]] = n
+		}
+		id[s] = n
+	}
+	return id, distinct
+}
+
+func computerSignatures(sys *rules.System, allowedSets [][]bool) [][]byte {
+	powers, neededBy := make([]rules.Set, len(sys.Hardware)), make([]rules.Set, len(sys.Hardware))
+	for h, hw := range sys.Hardware {
+		for _, p := range hw.Power {
+			powers[p] = append(powers[p], h)
+		}
+		for _, p := range hw.Needs {
+			neededBy[p] = append(neededBy[p], h)
+		}
+	}
+	signatures := make([][]byte, len(sys.Computers))
+	for c := range signatures {
+		hw := &sys.Hardware[c]
+		var sig []byte
+		for _, set := range []rules.Set{hw.Bounds, hw.Power, hw.Needs, powers[c], neededBy[c]} {
+			sig = set.AppendKey(sig)
+		}
+		for _, allowed := range allowedSets {
+			sig = appendFlags(sig, allowed[c])
+		}
+		for _, t := range sys.DeviceTypes {
+			sig = appendFlags(sig, t.BuiltInto.Has(c))
+		}
+		for _, r := range sys.Resources {
+			sig = appendNumbers(sig, int64(len(r.LimitsOn[c])))
+			for _, limit := range r.LimitsOn[c] {
+				if l := &sys.Limits[limit]; len(l.Computers) == 1 {
+					sig = appendNumbers(sig, l.Capacity)
+				} else {
+					sig = appendNumbers(sig, -1-int64(limit))
+				}
+			}
+		}
+		signatures[c] = sig
+	}
+	return signatures
+}
+
+func softwareSignatures(sys *rules.System, allowedID []int) [][]byte {
+	users := make([]rules.Set, len(sys.Functionalities))
+	for s := range sys.Software {
+		for _, f := range sys.Software[s].Required {
+			users[f] = append(users[f], s)
+		}
+	}
+	signatures := make([][]byte, len(sys.Software))
+	for s := range signatures {
+		sw := &sys.Software[s]
+		flags := traits(sw)
+		sig := appendNumbers(appendFlags(nil, flags[:]...), int64(allowedID[s]), int64(len(sw.Demands)))
+		for _, d := range sw.Demands {
+			sig = appendNumbers(sig, int64(d.Resource), d.Amount)
+		}
+		sig = sw.MayUse.AppendKey(sw.DeviceTypes.AppendKey(sw.Required.AppendKey(sig)))
+		// A sole provider takes its functionality along when it is renamed.
+		if f := &sys.Functionalities[sw.Functionality]; len(f.Providers) == 1 {
+			sig = users[sw.Functionality].AppendKey(appendFlags(appendNumbers(sig, -int64(f.AtLeast)), f.Critical))
+		} else {
+			sig = appendNumbers(sig, int64(sw.Functionality))
+		}
+		signatures[s] = sig
+	}
+	return signatures
+}
+
+// traits returns the flags of a component that the rules read.
+func traits(sw *rules.Software) [10]bool {
+	return [...]bool{
+		sw.FastStarting, sw.Resumable, sw.RemoteUse, sw.Preferred, sw.Migratable,
+		sw.PersistentState, sw.SmallState, sw.SingleInstance, sw.Pinned, sw.CatchesUp,
+	}
+}
+
+// bySignature returns the groups of two or more indices with equal signatures.
+func bySignature(signatures [][]byte) []rules.Set {
+	var groups []rules.Set
+	index := make(map[string]int, len(signatures))
+	for x, sig := range signatures {
+		i, ok := index[string(sig)]
+		if !ok {
+			i, index[string(sig)], groups = len(groups), len(groups), append(groups, nil)
+		}
+		groups[i] = append(groups[i], x)
+	}
+	return slices.DeleteFunc(groups, func(g rules.Set) bool { return len(g) < 2 })
+}
+
+func appendFlags(sig []byte, flags ...bool) []byte {
+	for _, on := range flags {
+		if sig = append(sig, 0); on {
+			sig[len(sig)-1] = 1
+		}
+	}
+	return sig
+}
+
+func appendNumbers(sig []byte, numbers ...int64) []byte {
+	for _, n := range numbers {
+		sig = binary.AppendVarint(sig, n)
+	}
+	return sig
+}

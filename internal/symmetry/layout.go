@@ -1,0 +1,138 @@
+package symmetry
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/outlast/outlast/rules"
+)
+
+// A Layout is a state seen from its computers. Two alike computers are
+// interchangeable in it if they hold the same copies, up to alike components
+// that run nowhere else: those tenants trade names along with their computers.
+type Layout struct {
+	classes *Classes
+	state   rules.State
+	tenants [][]copyOn // by computer, in an order that pairs them off
+	shared  [][]copyOn // by computer: components that also run elsewhere
+}
+
+type copyOn struct{ software, role int }
+
+// role says what a deployment has on a computer.
+func role(d *rules.Deployment, c int) int {
+	r := 0
+	if d.Instances.Has(c) {
+		r = 1
+	}
+	if d.Members.Has(c) {
+		if r += 2 + 8*d.Protocol; d.Primary == c {
+			r += 4
+		}
+	}
+	return r
+}
+
+func computersOf(d *rules.Deployment) rules.Set {
+	switch {
+	case !d.Replicated():
+		return d.Instances
+	case len(d.Instances) == 0:
+		return d.Members
+	}
+	return d.Instances.Union(d.Members)
+}
+
+// Layout indexes a state.
+func (c *Classes) Layout(state rules.State) *Layout {
+	l := &Layout{classes: c, state: state}
+	if len(c.Computers) == 0 {
+		return l
+	}
+	l.tenants, l.shared = make([][]copyOn, len(c.computerClass)), make([][]copyOn, len(c.computerClass))
+	for s := range state.Placement {
+		d := &state.Placement[s]
+		computers, lists := computersOf(d), l.shared
+		if len(computers) == 1 {
+			lists = l.tenants
+		}
+		for _, x := range computers {
+			lists[x] = append(lists[x], copyOn{s, role(d, x)})
+		}
+	}
+	for _, tenants := range l.tenants {
+		slices.SortStableFunc(tenants, func(a, b copyOn) int {
+			return cmp.Or(cmp.Compare(c.softwareClass[a.software], c.softwareClass[b.software]), cmp.Compare(a.role, b.role))
+		})
+	}
+	return l
+}
+
+// Groups returns the groups of two or more interchangeable computers.
+func (l *Layout) Groups() []rules.Set {
+	signatures := make([][]byte, len(l.tenants))
+	for c := range signatures {
+		sig := appendNumbers(appendFlags(nil, l.state.Failed.Has(c)), int64(l.classes.computerClass[c]), int64(len(l.tenants[c])))
+		for _, t := range l.tenants[c] {
+			sig = appendNumbers(sig, int64(l.classes.softwareClass[t.software]), int64(t.role))
+		}
+		for _, t := range l.shared[c] {
+			sig = appendNumbers(sig, int64(t.software), int64(t.role))
+		}
+		signatures[c] = sig
+	}
+	return bySignature(signatures)
+}
+
+// extend renames tenants along with their computers.
+func (l *Layout) extend(computers Permutation) Renaming {
+	r := Renaming{Computers: computers.trim()}
+	for c, image := range r.Computers {
+		for i := range min(len(l.tenants[c]), len(l.tenants[image])) {
+			if from, to := l.tenants[c][i].software, l.tenants[image][i].software; from != to {
+				if r.Software == nil {
+					r.Software = Identity(len(l.state.Placement))
+				}
+				r.Software[from] = to
+			}
+		}
+	}
+	return r
+}
+
+// CheckGroups proves that every permutation within the groups extends to a
+// symmetry of the model that keeps the state.
+func (l *Layout) CheckGroups(groups []rules.Set) error {
+	if err := l.classes.CheckWithin(groups); err != nil {
+		return err
+	}
+	for _, group := range groups {
+		for _, p := range generators(group) {
+			if r := l.extend(p); !l.classes.Contains(r) || !r.State(l.state).Equal(l.state) {
+				return fmt.Errorf("%s and the others listed with it are not interchangeable", l.classes.sys.Hardware[group[0]].Name)
+			}
+		}
+	}
+	return nil
+}
+
+// Representative returns the event of e's orbit that takes the first members of
+// each group, and a renaming that keeps the state and turns that event into e.
+// The groups are those of Groups, or have passed CheckGroups.
+func (l *Layout) Representative(groups []rules.Set, e rules.Event) (rules.Event, Renaming) {
+	var p Permutation
+	for _, group := range groups {
+		hit := e.Hardware.Where(group.Has)
+		first := group[:len(hit)]
+		targets := hit.Minus(first)
+		for i, c := range first.Minus(hit) {
+			if p == nil {
+				p = Identity(len(l.tenants))
+			}
+			p[c], p[targets[i]] = targets[i], c
+		}
+	}
+	r := l.extend(p)
+	return r.Event(e), r // r is made of swaps, and so its own inverse
+}

@@ -1,0 +1,106 @@
+package policy
+
+// The file is JSON; docs/policies.md describes it. These types are its shape.
+
+import (
+	"fmt"
+
+	"github.com/outlast/outlast/internal/symmetry"
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/rules"
+)
+
+const (
+	formatName    = "outlast-policy"
+	formatVersion = 1
+)
+
+type header struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+}
+
+type preamble struct {
+	header
+	Model      string           `json:"model"`
+	Definition rules.Definition `json:"definition"`
+	Alike      struct {
+		Computers [][]string `json:"computers,omitempty"`
+		Software  [][]string `json:"software,omitempty"`
+	} `json:"alike"`
+	Start models.Placement `json:"start"`
+}
+
+type policyFile struct {
+	preamble
+	States []stateFile `json:"states"`
+}
+
+type stateHead struct {
+	Failed  []string         `json:"failed,omitempty"`
+	Differs models.Placement `json:"differs,omitempty"`
+	Alike   [][]string       `json:"alike,omitempty"`
+}
+
+type stateFile struct {
+	stateHead
+	Rules []ruleFile `json:"rules"`
+}
+
+type ruleFile struct {
+	Event   string              `json:"event"`
+	Actions []rules.NamedAction `json:"actions"`
+	Next    *int                `json:"next,omitempty"`
+	Rename  *renameFile         `json:"rename,omitempty"`
+}
+
+type renameFile struct {
+	Computers map[string]string `json:"computers,omitempty"`
+	Software  map[string]string `json:"software,omitempty"`
+}
+
+func (p *Policy) computerName(c int) string { return p.sys.Hardware[c].Name }
+func (p *Policy) softwareName(s int) string { return p.sys.Software[s].Name }
+
+func (p *Policy) nameRenaming(r symmetry.Renaming) *renameFile {
+	if r.IsIdentity() {
+		return nil
+	}
+	moved := func(perm symmetry.Permutation, name func(int) string) map[string]string {
+		names := map[string]string{}
+		for from, to := range perm {
+			if from != to {
+				names[name(from)] = name(to)
+			}
+		}
+		return names
+	}
+	return &renameFile{moved(r.Computers, p.computerName), moved(r.Software, p.softwareName)}
+}
+
+func (p *Policy) resolveRenaming(named *renameFile) (r symmetry.Renaming, err error) {
+	if named == nil {
+		return r, nil
+	}
+	if r.Computers, err = resolvePermutation(named.Computers, p.sys.HardwareNamed); err == nil {
+		r.Software, err = resolvePermutation(named.Software, p.sys.SoftwareNamed)
+	}
+	return r, err
+}
+
+func resolvePermutation(names map[string]string, index func(string) (int, bool)) (symmetry.Permutation, error) {
+	var perm symmetry.Permutation
+	taken := make(map[string]bool, len(names))
+	for from, to := range names {
+		i, known := index(from)
+		j, alsoKnown := index(to)
+		if _, renamed := names[to]; !known || !alsoKnown || !renamed || taken[to] {
+			return nil, fmt.Errorf("a renaming must exchange names of the model among themselves, and one of its %d entries does not", len(names))
+		}
+		for len(perm) <= i {
+			perm = append(perm, len(perm))
+		}
+		perm[i], taken[to] = j, true
+	}
+	return perm, nil
+}

@@ -1,0 +1,60 @@
+package policy
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/outlast/outlast/rules"
+)
+
+// fingerprint ties a policy to what its model means. Comments, layout, order and
+// spelling of amounts do not count, nor does the placement, which Read compares.
+//
+// Stored policies depend on these exact lines. A new key may add to them only
+// where a model uses it.
+func fingerprint(sys *rules.System) string {
+	m := sys.Model.Expand()
+	sorted := func(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
+	amounts := func(resources map[string]int64) (list []string) {
+		for _, name := range slices.Sorted(maps.Keys(resources)) {
+			list = append(list, fmt.Sprintf("%s=%d", name, resources[name]))
+		}
+		return list
+	}
+	// %+q, since %q follows the Unicode tables of the Go release.
+	lines := []string{fmt.Sprintf("system %t %d %d %+q", m.Synchronous, m.Failures.Max, m.Failures.MaxSimultaneous, sorted(m.Critical))}
+	add := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
+	for _, c := range m.Computers {
+		add("computer %+q %+q %+q %+q %+q %+q %d %d %+q %+q %+q", c.Name, c.Type, sorted(c.Power), sorted(c.Needs),
+			c.OS, c.Arch, c.Cores, c.RAM, amounts(c.Resources), sorted(c.Network), sorted(c.Devices))
+	}
+	for _, d := range m.Devices {
+		add("device %+q %+q %+q %+q", d.Name, d.Type, sorted(d.Power), sorted(d.Needs))
+	}
+	for _, s := range m.Software {
+		add("software %+q %+q %+q %+q %+q %+q %+q %+q %d %d %+q %t %+q %t", s.Name, s.Provides, sorted(s.Requires), sorted(s.Devices),
+			s.OS, s.Arch, sorted(s.Network), sorted(s.RunsOn), s.Cores, s.RAM, amounts(s.Resources), s.Protocols == nil, sorted(s.Protocols),
+			[]bool{s.FastStarting, s.Resumable, s.RemoteUse, s.Preferred, s.Deterministic, s.Migratable,
+				s.PersistentState, s.SmallState, s.SingleInstance, s.Pinned, s.CatchesUp})
+	}
+	for _, p := range m.Protocols {
+		add("protocol %+q %t %t %s %s %t %d %d", p.Name, p.Synchronous, p.Active, p.ProgressQuorum, p.ReconfigQuorum,
+			p.FixedMembers, p.MinReplicas, p.MaxReplicas)
+	}
+	for _, b := range m.Failures.Bounds {
+		add("bound %+q %d %d", b.Type, b.Max, b.MaxSimultaneous)
+	}
+	for _, f := range sys.Functionalities {
+		if f.AtLeast > 1 {
+			add("atLeast %+q %d", f.Name, f.AtLeast)
+		}
+	}
+	for _, a := range m.Apart {
+		add("apart %+q %+q", sorted(a.Software), a.By)
+	}
+	slices.Sort(lines)
+	return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(strings.Join(lines, "\n"))))
+}

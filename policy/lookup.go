@@ -1,0 +1,121 @@
+package policy
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/outlast/outlast/internal/symmetry"
+	"github.com/outlast/outlast/rules"
+)
+
+// A Cursor is a place in a policy: where a history of events has led. It is a
+// value, so keeping an old one is an undo. Verify a policy before following it.
+type Cursor struct {
+	policy *Policy
+	node   int
+	// last is the rule that led out of the node to a state with nothing more to
+	// answer, or rules.None while the cursor is at the node.
+	last   int
+	rename symmetry.Renaming // from the node's names to the real ones
+}
+
+// Start returns the cursor before any event.
+func (p *Policy) Start() Cursor { return Cursor{policy: p, last: rules.None} }
+
+// Next returns the actions that answer an event, starting from what it left
+// alive, and the cursor after them. It reports false if the policy has no answer.
+func (c Cursor) Next(e rules.Event) (Cursor, []rules.Action, bool) {
+	if c.last != rules.None {
+		return c, nil, false
+	}
+	p, n := c.policy, c.policy.nodes[c.node]
+	e, rename := c.rename.Inverse().Event(e), c.rename
+	if len(n.groups) > 0 {
+		n.layoutOnce.Do(func() { n.layout = p.classes.Layout(p.state(n)) })
+		var swap symmetry.Renaming
+		e, swap = n.layout.Representative(n.groups, e)
+		rename = swap.Then(rename)
+	}
+	i, ok := n.ruleOf[eventKey(e)]
+	if !ok {
+		return c, nil, false
+	}
+	r := &n.rules[i]
+	next := Cursor{p, c.node, i, rename}
+	if r.next != rules.None {
+		next = Cursor{p, r.next, rules.None, r.rename.Then(rename)}
+	}
+	return next, rename.Actions(r.actions), true
+}
+
+// State returns the state at the cursor. It fails only for a policy that Verify refuses.
+func (c Cursor) State() (rules.State, error) {
+	p, n := c.policy, c.policy.nodes[c.node]
+	state := p.state(n)
+	if c.last != rules.None {
+		r := &n.rules[c.last]
+		var err error
+		if state, err = p.sys.Reconfigure(p.sys.After(state, r.event), r.actions, r.event.Recover); err != nil {
+			return rules.State{}, err
+		}
+	}
+	return c.rename.State(state), nil
+}
+
+// Locate finds a state among those that the policy has rules for, so that a
+// system which has left the policy can join it again. It may miss a state that
+// the policy holds only under other names.
+func (p *Policy) Locate(state rules.State) (Cursor, bool) {
+	p.indexOnce.Do(func() {
+		p.index = make(map[string]located, len(p.nodes))
+		for i, n := range p.nodes {
+			key, toCanonical := p.classes.Canonical(p.state(n))
+			p.index[key] = located{i, toCanonical}
+		}
+	})
+	key, toCanonical := p.classes.Canonical(state)
+	known, ok := p.index[key]
+	if !ok {
+		return Cursor{}, false
+	}
+	return Cursor{p, known.node, rules.None, known.toCanonical.Then(toCanonical.Inverse())}, true
+}
+
+type cursorFile struct {
+	State  int         `json:"state"`
+	Rule   *int        `json:"rule,omitempty"`
+	Rename *renameFile `json:"rename,omitempty"`
+}
+
+// MarshalJSON saves the cursor for [Policy.Resume].
+func (c Cursor) MarshalJSON() ([]byte, error) {
+	saved := cursorFile{State: c.node, Rename: c.policy.nameRenaming(c.rename)}
+	if c.last != rules.None {
+		saved.Rule = &c.last
+	}
+	return json.Marshal(saved)
+}
+
+// Resume restores a cursor that was saved from this same policy.
+func (p *Policy) Resume(data []byte) (Cursor, error) {
+	var saved cursorFile
+	if err := json.Unmarshal(data, &saved); err != nil {
+		return Cursor{}, fmt.Errorf("not a saved place in a policy: %w", err)
+	}
+	c := Cursor{policy: p, node: saved.State, last: rules.None}
+	if c.node < 0 || c.node >= len(p.nodes) || saved.Rule != nil && (*saved.Rule < 0 || *saved.Rule >= len(p.nodes[c.node].rules)) {
+		return Cursor{}, errors.New("the saved place is not in this policy")
+	}
+	if saved.Rule != nil {
+		c.last = *saved.Rule
+	}
+	var err error
+	if c.rename, err = p.resolveRenaming(saved.Rename); err != nil {
+		return Cursor{}, err
+	}
+	if !p.classes.Contains(c.rename) {
+		return Cursor{}, errors.New("the saved place renames things that are not alike")
+	}
+	return c, nil
+}

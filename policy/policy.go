@@ -1,0 +1,161 @@
+// Package policy holds what to do after each event: a finite graph of states,
+// with a rule for every event that the model allows in each.
+//
+// It knows no solver and needs no cgo, so it can be built into a controller:
+// [Load] a policy, [Policy.Verify] it, and follow it from [Policy.Start].
+//
+// Where computers or components are alike, a policy keeps one state and one rule
+// for all that differ only in names, and renames on lookup.
+package policy
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/outlast/outlast/internal/symmetry"
+	"github.com/outlast/outlast/rules"
+)
+
+// A Policy answers events for one system. It is read-only, and safe for concurrent use.
+type Policy struct {
+	sys     *rules.System
+	def     rules.Definition
+	classes *symmetry.Classes
+	start   rules.Placement
+	nodes   []*node // the first is the start
+
+	indexOnce sync.Once
+	index     map[string]located // by canonical key
+}
+
+// A node is a state in which some event is allowed, or the start.
+type node struct {
+	failed rules.Set
+	diff   []placed    // where it differs from the start: most of a large placement never moves
+	groups []rules.Set // interchangeable computers
+	rules  []rule
+	ruleOf map[string]int // by eventKey
+
+	layoutOnce sync.Once
+	layout     *symmetry.Layout
+}
+
+type placed struct {
+	software   int
+	deployment rules.Deployment
+}
+
+type rule struct {
+	event   rules.Event
+	actions []rules.Action
+	// next is the node that the actions reach once it is renamed, or rules.None
+	// where the policy has nothing more to answer.
+	next   int
+	rename symmetry.Renaming
+}
+
+type located struct {
+	node        int
+	toCanonical symmetry.Renaming
+}
+
+// System returns the system that the policy is for.
+func (p *Policy) System() *rules.System { return p.sys }
+
+// Definition returns the kind of resilience that the policy claims.
+func (p *Policy) Definition() rules.Definition { return p.def }
+
+// Initial returns the state that the policy starts from.
+func (p *Policy) Initial() rules.State { return p.state(p.nodes[0]) }
+
+func (p *Policy) state(n *node) rules.State {
+	placement := slices.Clone(p.start)
+	for _, d := range n.diff {
+		placement[d.software] = d.deployment
+	}
+	return rules.State{Placement: placement, Failed: n.failed}
+}
+
+func (p *Policy) addNode(state rules.State) *node {
+	n := &node{failed: state.Failed, ruleOf: map[string]int{}}
+	for s := range state.Placement {
+		if !state.Placement[s].Equal(&p.start[s]) {
+			n.diff = append(n.diff, placed{s, state.Placement[s]})
+		}
+	}
+	p.nodes = append(p.nodes, n)
+	return n
+}
+
+// addRule reports false if the event has a rule already.
+func (n *node) addRule(r rule) bool {
+	key := eventKey(r.event)
+	if _, ok := n.ruleOf[key]; ok {
+		return false
+	}
+	n.ruleOf[key], n.rules = len(n.rules), append(n.rules, r)
+	return true
+}
+
+func eventKey(e rules.Event) string {
+	if e.Recover {
+		return string(e.Hardware.AppendKey([]byte{0}))
+	}
+	return string(e.Hardware.AppendKey(nil))
+}
+
+// ends reports whether the policy has nothing to answer once this failed set is reached.
+func (p *Policy) ends(failed rules.Set) bool { return p.def.OneStep || p.sys.Final(p.def, failed) }
+
+// A Summary says how large a policy is and what it relies on. A component is
+// listed along with all that are alike, as a renaming may put any of them in its place.
+type Summary struct {
+	States, Rules int
+	Started       rules.Set // components that some rule starts from nothing
+	Stopped       rules.Set // components that some rule stops on a live computer
+	Moved         rules.Set
+	Regrouped     rules.Set // components whose members some rule changes
+}
+
+// Summary reads through all the rules.
+func (p *Policy) Summary() Summary {
+	sum := Summary{States: len(p.nodes)}
+	marks := map[rules.Verb][]bool{}
+	for _, verb := range []rules.Verb{rules.Start, rules.Stop, rules.Move, rules.ChangeReplicas} {
+		marks[verb] = make([]bool, len(p.sys.Software))
+	}
+	for _, n := range p.nodes {
+		sum.Rules += len(n.rules)
+		placement := p.state(n).Placement
+		for _, r := range n.rules {
+			live := p.sys.Live(r.event.ApplyTo(n.failed))
+			for _, a := range r.actions {
+				members := placement[a.Software].Members
+				switch a.Do {
+				case rules.Stop:
+					marks[a.Do][a.Software] = marks[a.Do][a.Software] || live[a.Computer]
+				case rules.StopReplicas:
+					marks[rules.Stop][a.Software] = marks[rules.Stop][a.Software] || members.Count(live) > 0
+				case rules.ChangeReplicas:
+					marks[a.Do][a.Software] = marks[a.Do][a.Software] || !slices.Equal(a.Members, members)
+				case rules.Start, rules.Move:
+					marks[a.Do][a.Software] = true
+				}
+			}
+		}
+	}
+	listed := func(verb rules.Verb) rules.Set {
+		marked := marks[verb]
+		for _, class := range p.classes.Software {
+			if class.Count(marked) > 0 {
+				for _, s := range class {
+					marked[s] = true
+				}
+			}
+		}
+		return rules.Set(symmetry.Identity(len(marked))).Among(marked)
+	}
+	sum.Started, sum.Stopped = listed(rules.Start), listed(rules.Stop)
+	sum.Moved, sum.Regrouped = listed(rules.Move), listed(rules.ChangeReplicas)
+	return sum
+}

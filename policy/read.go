@@ -1,0 +1,222 @@
+package policy
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/outlast/outlast/internal/symmetry"
+	"github.com/outlast/outlast/rules"
+)
+
+// maxFileSize is the largest policy that is read.
+const maxFileSize = 1 << 30
+
+// ErrOtherModel marks a policy that was made for another model, or for another placement.
+var ErrOtherModel = errors.New("the policy was made for another model")
+
+var errTooLarge = errors.New("the policy is over the limit of 1 GiB")
+
+// Load reads a policy file. It checks the file's form and that it belongs to the
+// system; whether the policy is right is for [Policy.Verify] to say.
+func Load(path string, sys *rules.System) (*Policy, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	if info, err := f.Stat(); err == nil && info.Size() > maxFileSize {
+		return nil, fmt.Errorf("%s: %w", path, errTooLarge)
+	}
+	return Read(path, f, sys)
+}
+
+// Read is Load for a stream. name is used in messages.
+func Read(name string, r io.Reader, sys *rules.System) (*Policy, error) {
+	text := &lineCounter{r: transform.NewReader(io.LimitReader(r, maxFileSize+1), unicode.BOMOverride(transform.Nop))}
+	file, err := decode(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s%w", name, err)
+	}
+	p, err := resolve(file, sys)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return p, nil
+}
+
+// A lineCounter remembers where lines end, to turn an offset into a line and column.
+type lineCounter struct {
+	r    io.Reader
+	size int64
+	ends []int32
+}
+
+func (l *lineCounter) Read(buf []byte) (int, error) {
+	n, err := l.r.Read(buf)
+	for at := 0; ; at++ {
+		i := bytes.IndexByte(buf[at:n], '\n')
+		if i < 0 {
+			break
+		}
+		at += i
+		l.ends = append(l.ends, int32(l.size)+int32(at))
+	}
+	if l.size += int64(n); l.size > maxFileSize {
+		return n, errTooLarge
+	}
+	return n, err
+}
+
+func (l *lineCounter) place(offset int64) string {
+	line, start := 0, int64(0)
+	for ; line < len(l.ends) && int64(l.ends[line]) < offset-1; line++ {
+		start = int64(l.ends[line]) + 1
+	}
+	return fmt.Sprintf(":%d:%d", line+1, max(1, offset-start))
+}
+
+// decode returns errors that are to follow the file's name.
+func decode(text *lineCounter) (*policyFile, error) {
+	var file policyFile
+	dec := json.NewDecoder(text)
+	dec.DisallowUnknownFields()
+	err := dec.Decode(&file)
+	var syntax *json.SyntaxError
+	var mismatch *json.UnmarshalTypeError
+	switch {
+	case errors.Is(err, io.EOF):
+		return nil, errors.New(": the file is empty; outlast solve --policy writes a policy")
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return nil, fmt.Errorf("%s: the policy is cut short", text.place(text.size))
+	case errors.As(err, &syntax):
+		return nil, fmt.Errorf("%s: not a policy, which is JSON: %w", text.place(syntax.Offset), err)
+	case file.Format == formatName && file.Version > formatVersion:
+		return nil, fmt.Errorf(": the policy has format version %d, from a newer outlast; this one reads up to version %d", file.Version, formatVersion)
+	case errors.As(err, &mismatch) && file.Format == formatName:
+		return nil, fmt.Errorf("%s: %s cannot be of the JSON type %s", text.place(mismatch.Offset), mismatch.Field, mismatch.Value)
+	case err != nil && (file.Format == formatName || mismatch == nil && !strings.HasPrefix(err.Error(), "json: ")):
+		return nil, fmt.Errorf(": %s", strings.TrimPrefix(err.Error(), "json: "))
+	case file.Format != formatName || file.Version < 1:
+		return nil, fmt.Errorf(`: not a policy: it lacks "format": %q and a "version"`, formatName)
+	}
+	end := dec.InputOffset()
+	if _, err := dec.Token(); !errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("%s: more text follows the policy", text.place(end))
+	}
+	return &file, nil
+}
+
+func resolve(file *policyFile, sys *rules.System) (*Policy, error) {
+	if file.Model != fingerprint(sys) {
+		return nil, fmt.Errorf("%w, or the model has changed since; solve it again", ErrOtherModel)
+	}
+	if err := file.Definition.Validate(); err != nil {
+		return nil, err
+	}
+	p := &Policy{sys: sys, def: file.Definition}
+	computers, err := resolveSets(file.Alike.Computers, sys.HardwareNamed)
+	if err != nil {
+		return nil, err
+	}
+	software, err := resolveSets(file.Alike.Software, sys.SoftwareNamed)
+	if err != nil {
+		return nil, err
+	}
+	if p.classes, err = symmetry.New(sys, computers, software); err != nil {
+		return nil, err
+	}
+	if p.start, err = sys.ResolvePlacement(file.Start); err != nil {
+		return nil, fmt.Errorf("start: %w", err)
+	}
+	if len(file.States) == 0 {
+		return nil, errors.New("the policy has no states")
+	}
+	for i := range file.States {
+		n, err := p.resolveNode(&file.States[i], len(file.States))
+		if err != nil {
+			return nil, fmt.Errorf("state %d: %w", i, err)
+		}
+		p.nodes, file.States[i] = append(p.nodes, n), stateFile{}
+	}
+	start := p.Initial()
+	if err := sys.WithinBounds(start.Failed); err != nil {
+		return nil, fmt.Errorf("state 0: %w", err)
+	}
+	if sys.Start != nil && !sys.RemoveDead(sys.Start, start.Failed).Equal(start) {
+		return nil, fmt.Errorf("%w: it does not start from this model's placement; solve it again", ErrOtherModel)
+	}
+	return p, nil
+}
+
+func (p *Policy) resolveNode(named *stateFile, states int) (*node, error) {
+	n := &node{ruleOf: make(map[string]int, len(named.Rules))}
+	var err error
+	if n.failed, err = p.sys.ResolveHardware(named.Failed); err != nil {
+		return nil, err
+	}
+	if n.groups, err = resolveSets(named.Alike, p.sys.HardwareNamed); err != nil {
+		return nil, err
+	}
+	if err := p.classes.CheckWithin(n.groups); err != nil {
+		return nil, err
+	}
+	for _, d := range named.Differs {
+		s, deployment, err := p.sys.ResolveDeployment(d)
+		if err != nil {
+			return nil, err
+		}
+		n.diff = append(n.diff, placed{s, deployment})
+	}
+	for i := range named.Rules {
+		r, err := p.resolveRule(&named.Rules[i], states)
+		if err == nil && !n.addRule(r) {
+			err = errors.New("the event has two rules")
+		}
+		if err != nil {
+			return nil, fmt.Errorf("rule for %q: %w", named.Rules[i].Event, err)
+		}
+	}
+	return n, nil
+}
+
+func (p *Policy) resolveRule(named *ruleFile, states int) (r rule, err error) {
+	if r.event, err = p.sys.ParseEvent(named.Event); err != nil {
+		return r, err
+	}
+	r.actions = make([]rules.Action, len(named.Actions))
+	for i, a := range named.Actions {
+		if r.actions[i], err = p.sys.ResolveAction(a); err != nil {
+			return r, fmt.Errorf("action %d: %w", i+1, err)
+		}
+	}
+	if r.next = rules.None; named.Next != nil {
+		if r.next = *named.Next; r.next < 0 || r.next >= states {
+			return r, fmt.Errorf("there is no state %d", r.next)
+		}
+	}
+	r.rename, err = p.resolveRenaming(named.Rename)
+	return r, err
+}
+
+func resolveSets(named [][]string, index func(string) (int, bool)) ([]rules.Set, error) {
+	var sets []rules.Set
+	for _, names := range named {
+		members := make([]int, len(names))
+		for i, name := range names {
+			var ok bool
+			if members[i], ok = index(name); !ok {
+				return nil, fmt.Errorf("alike: the model has no %q", name)
+			}
+		}
+		sets = append(sets, rules.SetOf(members...))
+	}
+	return sets, nil
+}
