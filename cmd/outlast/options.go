@@ -1,0 +1,129 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/rules"
+)
+
+// solveOptions are the flags that put a question to an engine. A command declares
+// the groups that it has use for; those it leaves out keep their defaults.
+type solveOptions struct {
+	session *session
+	flags   *pflag.FlagSet
+
+	definition rules.Definition
+	failed     []string
+
+	any     bool
+	quality string
+	improve time.Duration
+
+	engineOptions
+	jobs int
+}
+
+func newSolveOptions(s *session, flags *pflag.FlagSet) *solveOptions {
+	return &solveOptions{session: s, flags: flags, improve: engine.DefaultImprove}
+}
+
+// allFlags declares every group.
+func (o *solveOptions) allFlags() *solveOptions {
+	return o.definitionFlags().failedFlag().qualityFlags().engineFlags().limitFlags()
+}
+
+// definitionFlags declares --recoveries, --one-step and --worst-case-only.
+func (o *solveOptions) definitionFlags() *solveOptions {
+	o.flags.BoolVar(&o.definition.Recoveries, "recoveries", false, "failed hardware may also come back, and fail again, for ever")
+	o.flags.BoolVar(&o.definition.OneStep, "one-step", false, "optimistic: look no further than the first failure")
+	o.flags.BoolVar(&o.definition.WorstCaseOnly, "worst-case-only", false, "optimistic: count only the largest sets of crashes")
+	return o
+}
+
+// failedFlag declares --failed.
+func (o *solveOptions) failedFlag() *solveOptions {
+	o.flags.Func("failed", "start with the hardware `A,B` already crashed", func(list string) error {
+		if strings.TrimSpace(list) == "" { // as from a script, when nothing is down
+			return nil
+		}
+		for name := range strings.SplitSeq(list, ",") {
+			o.failed = append(o.failed, strings.TrimSpace(name))
+		}
+		return nil
+	})
+	return o
+}
+
+// qualityFlags declares --any, --quality and --improve.
+func (o *solveOptions) qualityFlags() *solveOptions {
+	o.flags.BoolVar(&o.any, "any", false, "take any resilient answer, without optimising")
+	o.flags.StringVar(&o.quality, "quality", rules.DefaultMetric().String(),
+		"rank answers by `TERMS`, in order, from qos, changes, cost, computers, cores and ram; a minus means less is better")
+	o.flags.Var((*durationValue)(&o.improve), "improve", "spend at most `D` on bettering an answer")
+	return o
+}
+
+// limitFlags declares --timeout, --memory-limit and --jobs.
+func (o *solveOptions) limitFlags() *solveOptions {
+	o.session.timeoutFlag(o.flags)
+	o.flags.Var((*bytesValue)(&o.session.memoryLimit), "memory-limit", "give up beyond `SIZE` of memory, such as 2Gi")
+	o.flags.Var((*countValue)(&o.jobs), "jobs", "use `N` cores; the answer is the same (default: all)")
+	return o
+}
+
+// problem returns the question that the flags ask about a system.
+func (o *solveOptions) problem(sys *rules.System) (engine.Problem, error) {
+	p := engine.NewProblem(sys)
+	p.Definition, p.Any, p.Jobs, p.MemoryLimit = o.definition, o.any, o.jobs, o.session.memoryLimit
+	p.Improve = max(o.improve, time.Nanosecond) // to an engine, 0 is the default
+	if o.definition.Validate() != nil {
+		return p, errors.New("--recoveries combines with neither --one-step nor --worst-case-only")
+	}
+	var err error
+	if o.flags.Changed("quality") {
+		if p.Metric, err = rules.ParseMetric(o.quality); err != nil {
+			return p, fmt.Errorf("--quality: %w", err)
+		}
+	}
+	if p.Failed, err = sys.ResolveHardware(o.failed); err != nil {
+		return p, fmt.Errorf("--failed: %w", err)
+	}
+	if err := sys.WithinBounds(p.Failed); err != nil {
+		return p, fmt.Errorf("--failed is beyond the model's bounds: %w", err)
+	}
+	return p, p.Validate()
+}
+
+// load reads a model and returns the engine and the problem that the flags ask for.
+func (o *solveOptions) load(ctx context.Context, path string) (engine.Engine, engine.Problem, error) {
+	eng, err := o.engine()
+	if err != nil {
+		return nil, engine.Problem{}, err
+	}
+	sys, err := o.session.loadSystem(ctx, path)
+	if err != nil {
+		return nil, engine.Problem{}, err
+	}
+	p, err := o.problem(sys)
+	return eng, p, err
+}
+
+// solve runs an engine, with a progress line on a terminal. It returns within a
+// second of ctx's end whatever the engine does, and then names the cause in Reason.
+func (s *session) solve(ctx context.Context, eng engine.Engine, p engine.Problem) (engine.Result, error) {
+	result, err := await(ctx, searchGrace, func() (engine.Result, error) { return eng.Solve(ctx, p) })
+	if isContextError(err) {
+		result, err = engine.Result{Verdict: engine.Unknown}, nil
+	}
+	if ctx.Err() != nil && (result.Verdict == engine.Unknown || result.Reason != "") {
+		result.Reason = context.Cause(ctx).Error()
+	}
+	return result, err
+}

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/rules"
+)
+
+// A session is one run of the program: its streams, and the flags that many commands share.
+type session struct {
+	stdin  io.Reader
+	stdout *bufio.Writer // keeps its first error, which run reports
+	stderr io.Writer
+
+	json        bool
+	timeout     time.Duration
+	memoryLimit int64
+}
+
+// output names standard output in errors.
+type output struct{ w io.Writer }
+
+func (o output) Write(data []byte) (int, error) {
+	n, err := o.w.Write(data)
+	if err != nil {
+		err = fmt.Errorf("cannot write the output: %w", withoutPath(err))
+	}
+	return n, err
+}
+
+// withoutPath leaves the cause of a file error, for a message that names the file itself.
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}
+
+// jsonFlag declares --json, which sets s.json.
+func (s *session) jsonFlag(flags *pflag.FlagSet) {
+	flags.BoolVar(&s.json, "json", false, "print one JSON object instead of text")
+}
+
+// printJSON writes the one object that --json promises.
+func (s *session) printJSON(object any) error {
+	enc := json.NewEncoder(s.stdout)
+	enc.SetEscapeHTML(false)
+	enc.SetIndent("", "  ")
+	return enc.Encode(object)
+}
+
+// warn writes a line to standard error.
+func (s *session) warn(format string, args ...any) {
+	fmt.Fprintln(s.stderr, "outlast: warning:", text.Printable(fmt.Sprintf(format, args...)))
+}
+
+// stdinName stands for "-" in messages.
+const stdinName = "<stdin>"
+
+// loadSystem reads and compiles a model, from standard input for "-", and prints its warnings.
+// The model as written is the system's Model.
+func (s *session) loadSystem(ctx context.Context, path string) (*rules.System, error) {
+	var warnings []models.Problem
+	sys, err := await(ctx, readGrace, func() (*rules.System, error) {
+		model, err := s.readModel(path)
+		if err != nil {
+			return nil, err
+		}
+		warnings = model.Warnings()
+		return rules.Compile(model)
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, w := range warnings {
+		fmt.Fprintln(s.stderr, text.Printable(fmt.Sprintf("%s: warning: %s", w.Pos, w.Message)))
+	}
+	return sys, nil
+}
+
+func (s *session) readModel(path string) (*models.Model, error) {
+	if path == "-" {
+		return models.Read(stdinName, s.stdin)
+	}
+	return models.Load(path)
+}

@@ -1,0 +1,51 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/z3x"
+)
+
+// version is set by the linker, with -X main.version=...
+var version string
+
+type versionJSON struct {
+	Version string `json:"version"`
+	Z3      string `json:"z3"`
+	Backend string `json:"backend"`
+	Go      string `json:"go"`
+}
+
+func versionCommand() command {
+	return command{
+		name: "version", summary: "print the versions of outlast and Z3",
+		help: "Prints the versions of outlast, of the Z3 library and of Go, and the back end that calls Z3.",
+		define: func(s *session, flags *pflag.FlagSet) action {
+			s.jsonFlag(flags)
+			return func(context.Context, []string) error {
+				v := versionJSON{programVersion(), z3x.Version(), z3x.Backend(), runtime.Version()}
+				if s.json {
+					return s.printJSON(v)
+				}
+				fmt.Fprintf(s.stdout, "outlast %s\nZ3 %s (back end: %s)\nbuilt with %s\n", v.Version, v.Z3, v.Backend, v.Go)
+				return nil
+			}
+		},
+	}
+}
+
+// programVersion falls back on the module's version, which go install records.
+func programVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
