@@ -247,3 +247,10 @@ func newSolver(t testing.TB, c *Context, f *Formula, form Form) *Solver {
 	}
 	return s
 }
+
+func check(t testing.TB, s *Solver, want bool, assumptions ...Term) {
+	t.Helper()
+	if got, err := s.Check(t.Context(), assumptions...); got != want || err != nil {
+		t.Fatalf("Check(%v) = %v, %v, want %v", assumptions, got, err, want)
+	}
+}

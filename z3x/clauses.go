@@ -5,73 +5,6 @@ package z3x
 // converse only once its negation is needed (Plaisted and Greenbaum). So a
 // model's values are right for the formula's variables, not for its gates.
 
-import (
-	"context"
-)
-
-// A literal is a variable of a back end's solver, numbered from 1, times two, plus one if negated.
-type literal int32
-
-// unguarded is the guard of what must hold in any case.
-const unguarded literal = 0
-
-func (l literal) not() literal  { return l ^ 1 }
-func (l literal) variable() int { return int(l >> 1) }
-
-// A batch holds constraints one after another. Each is a count n, a bound k and
-// n literals. If k is 1 it is a clause, and otherwise n weights follow.
-type batch []int32
-
-// batchSize bounds the time between two looks at the context.
-const batchSize = 2048
-
-// An outbox collects constraints, and sends them to a back end in batches.
-type outbox struct {
-	to        *backendSolver
-	pending   batch
-	variables int
-	ctx       context.Context // of the check under way
-	err       error           // once set, nothing more is sent
-}
-
-func (o *outbox) fresh() literal {
-	o.variables++
-	return literal(o.variables) << 1
-}
-
-// add requires that the guard be false, or the weights of the true literals
-// reach the bound. A clause has bound 1 and needs no weights.
-func (o *outbox) add(guard literal, literals []literal, weights []int32, bound int32) {
-	if guard != unguarded {
-		literals = append(literals, guard.not())
-	}
-	o.pending = append(o.pending, int32(len(literals)), bound)
-	for _, l := range literals {
-		o.pending = append(o.pending, int32(l))
-	}
-	if bound > 1 {
-		o.pending = append(o.pending, weights...)
-		if guard != unguarded {
-			o.pending = append(o.pending, bound)
-		}
-	}
-	if len(o.pending) >= batchSize {
-		o.flush()
-	}
-}
-
-func (o *outbox) clause(guard literal, literals ...literal) { o.add(guard, literals, nil, 1) }
-
-func (o *outbox) flush() {
-	if o.err == nil {
-		o.err = o.ctx.Err()
-	}
-	if o.err == nil {
-		o.err = o.to.add(o.variables, o.pending)
-	}
-	o.pending = o.pending[:0]
-}
-
 // A flattener remembers how much of one formula has gone into an outbox.
 type flattener struct {
 	formula  *Formula
@@ -175,16 +108,12 @@ func (fl *flattener) appendDisjuncts(literals []literal, t Term) []literal {
 // is t's own literal or none, so no variable occurs twice in what is sent.
 func (fl *flattener) requireSum(guard literal, t Term) {
 	args, s := fl.formula.sumOf(t)
-	literals := make([]literal, len(args), len(args)+1)
+	literals := make([]literal, len(args), len(args)+2)
 	for i, arg := range args {
 		literals[i] = fl.literal(arg)
 	}
-	if fl.form == PseudoBoolean && s.fitsZ3() {
-		weights := make([]int32, len(args))
-		for i := range weights {
-			weights[i] = int32(s.weights[i].Int64())
-		}
-		fl.out.add(guard, literals, weights, int32(s.bound.Int64()))
+	if fl.form == PseudoBoolean {
+		fl.out.sum(guard, literals, s)
 		return
 	}
 	if fl.out.err != nil {

@@ -6,7 +6,7 @@ import "fmt"
 type Form int
 
 const (
-	// PseudoBoolean uses Z3's own constraints, and a circuit for each sum that does not fit their 32 bits.
+	// PseudoBoolean uses Z3's own weighted constraints.
 	PseudoBoolean Form = iota
 	// Circuit uses only And, Or and Not: decision diagrams, or adders where those would be large.
 	Circuit

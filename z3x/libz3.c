@@ -1,6 +1,7 @@
 //go:build !goz3
 
 #include <stdlib.h>
+#include <string.h>
 #include "libz3.h"
 
 // TRY reads the error code after a call, since the next call clears it.
@@ -47,6 +48,9 @@ Z3_error_code z3x_new_solver(z3x_context *c, unsigned megabytes, Z3_solver *solv
 	// Otherwise Z3 takes SIGINT during a check, and puts Go's handler back broken.
 	TRY(Z3_params_set_bool(z, p, Z3_mk_string_symbol(z, "ctrl_c"), false));
 	TRY(Z3_params_set_uint(z, p, Z3_mk_string_symbol(z, "max_memory"), megabytes));
+	// Both are for theories and quantifiers, and only cost time on clauses and sums.
+	TRY(Z3_params_set_bool(z, p, Z3_mk_string_symbol(z, "auto_config"), false));
+	TRY(Z3_params_set_uint(z, p, Z3_mk_string_symbol(z, "relevancy"), 0));
 	TRY(Z3_solver_set_params(z, s, p));
 	*solver = s;
 done:
@@ -81,7 +85,26 @@ done:
 	return err;
 }
 
-Z3_error_code z3x_add(z3x_context *c, Z3_solver s, int variables, const int *batch, int size) {
+// wide_sum applies the relation that text asserts to args. The caller gets a reference.
+static Z3_error_code wide_sum(z3x_context *c, const char *text, int n, Z3_ast *args, Z3_ast *sum) {
+	Z3_error_code err;
+	Z3_context z = c->z3;
+	Z3_ast_vector parsed = NULL;
+	Z3_app example;
+	Z3_func_decl relation;
+	TRY(parsed = Z3_parse_smtlib2_string(z, text, 0, NULL, NULL, 0, NULL, NULL));
+	Z3_ast_vector_inc_ref(z, parsed);
+	TRY(example = (Z3_app)Z3_ast_vector_get(z, parsed, 0));
+	TRY(relation = Z3_get_app_decl(z, example));
+	TRY(*sum = Z3_mk_app(z, relation, n, args));
+	Z3_inc_ref(z, *sum);
+done:
+	if (parsed)
+		Z3_ast_vector_dec_ref(z, parsed);
+	return err;
+}
+
+Z3_error_code z3x_add(z3x_context *c, Z3_solver s, int variables, const int *batch, int size, const char *wide) {
 	Z3_context z = c->z3;
 	Z3_ast constraint = NULL;
 	Z3_ast *args = malloc(sizeof(Z3_ast) * (size + 1));
@@ -90,15 +113,19 @@ Z3_error_code z3x_add(z3x_context *c, Z3_solver s, int variables, const int *bat
 		int n = batch[at++], bound = batch[at++];
 		for (int i = 0; i < n; i++)
 			args[i] = c->literals[batch[at++]];
-		if (bound > 1) {
-			TRY(constraint = Z3_mk_pbge(z, n, args, batch + at, bound));
-			at += n;
-		} else if (n == 1) {
-			constraint = args[0];
+		if (bound == 0) {
+			if ((err = wide_sum(c, wide, n, args, &constraint)) != Z3_OK)
+				break;
+			wide += strlen(wide) + 1;
 		} else {
-			TRY(constraint = n == 0 ? Z3_mk_false(z) : Z3_mk_or(z, n, args));
+			if (bound > 1) {
+				TRY(constraint = Z3_mk_pbge(z, n, args, batch + at, bound));
+				at += n;
+			} else {
+				TRY(constraint = n == 0 ? Z3_mk_false(z) : n == 1 ? args[0] : Z3_mk_or(z, n, args));
+			}
+			Z3_inc_ref(z, constraint);
 		}
-		Z3_inc_ref(z, constraint);
 		Z3_solver_assert(z, s, constraint);
 		err = Z3_get_error_code(z);
 		Z3_dec_ref(z, constraint);

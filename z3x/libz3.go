@@ -5,16 +5,13 @@ package z3x
 // This file is the default back end: a binding to the few calls of libz3 that
 // are needed. Loops over many terms are in libz3.c, to cross into C once.
 
-// #cgo LDFLAGS: -lz3
 // #include "libz3.h"
 import "C"
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"strings"
-	"time"
 	"unsafe"
 )
 
@@ -55,9 +52,8 @@ func errorFromReason(reason string) error {
 
 type backendSolver struct {
 	*backendContext
-	s         C.Z3_solver
-	maxMemory int64
-	assumed   int
+	s       C.Z3_solver
+	assumed int
 }
 
 func (c *backendContext) newSolver(maxMemory int64) (*backendSolver, error) {
@@ -69,31 +65,22 @@ func (c *backendContext) newSolver(maxMemory int64) (*backendSolver, error) {
 	if err := c.errorOf(C.z3x_new_solver(c.c, C.uint(megabytes), &s)); err != nil {
 		return nil, err
 	}
-	return &backendSolver{backendContext: c, s: s, maxMemory: maxMemory}, nil
+	return &backendSolver{backendContext: c, s: s}, nil
 }
 
 func (s *backendSolver) close() { C.Z3_solver_dec_ref(s.c.z3, s.s) }
 
 // add asserts constraints over the variables from 1 to the given number.
 func (s *backendSolver) add(variables int, b batch) error {
-	if err := s.errorOf(C.z3x_add(s.c, s.s, C.int(variables), cInts(b), C.int(len(b)))); err != nil {
-		return err
-	}
-	if s.maxMemory > 0 && allocated() > s.maxMemory {
-		return ErrMemory
-	}
-	return nil
+	wide := (*C.char)(unsafe.Pointer(unsafe.SliceData(b.wide)))
+	return s.errorOf(C.z3x_add(s.c, s.s, C.int(variables), cInts(b.numbers), C.int(len(b.numbers)), wide))
 }
 
-func (s *backendSolver) check(ctx context.Context, assumed []literal) (bool, error) {
+// check may answer anything once it has been interrupted.
+func (s *backendSolver) check(assumed []literal) (bool, error) {
 	s.assumed = len(assumed)
 	var answer C.Z3_lbool
-	stop := s.interruptWhenDone(ctx)
 	code := C.z3x_check(s.c, s.s, cInts(assumed), C.int(len(assumed)), &answer)
-	stop()
-	if err := ctx.Err(); err != nil {
-		return false, err
-	}
 	if err := s.errorOf(code); err != nil {
 		return false, err
 	}
@@ -103,28 +90,8 @@ func (s *backendSolver) check(ctx context.Context, assumed []literal) (bool, err
 	return answer == C.Z3_L_TRUE, nil
 }
 
-// interruptWhenDone interrupts s from the end of ctx until stop is called.
-// Once is not enough: Z3 forgets an interrupt that comes before the check begins.
-func (s *backendSolver) interruptWhenDone(ctx context.Context) (stop func()) {
-	checked, stopped := make(chan struct{}), make(chan struct{})
-	forestall := context.AfterFunc(ctx, func() {
-		defer close(stopped)
-		for {
-			C.Z3_solver_interrupt(s.c.z3, s.s)
-			select {
-			case <-checked:
-				return
-			case <-time.After(time.Millisecond):
-			}
-		}
-	})
-	return func() {
-		if !forestall() {
-			close(checked)
-			<-stopped
-		}
-	}
-}
+// interrupt may be called from any goroutine. Unlike Z3_interrupt, it leaves the context's other solvers alone.
+func (s *backendSolver) interrupt() { C.Z3_solver_interrupt(s.c.z3, s.s) }
 
 // values returns the values of variables in the last check's model.
 func (s *backendSolver) values(variables []literal) ([]bool, error) {
@@ -141,13 +108,3 @@ func (s *backendSolver) core() ([]literal, error) {
 }
 
 func cInts[T ~int32](xs []T) *C.int { return (*C.int)(unsafe.Pointer(unsafe.SliceData(xs))) }
-
-// allocated returns the bytes that Z3 holds in this process.
-func allocated() int64 { return int64(C.Z3_get_estimated_alloc_size()) }
-
-// Version returns the version of the Z3 library in use, such as "4.8.12".
-func Version() string {
-	var major, minor, build, revision C.uint
-	C.Z3_get_version(&major, &minor, &build, &revision)
-	return fmt.Sprintf("%d.%d.%d", major, minor, build)
-}

@@ -58,6 +58,7 @@ type Solver struct {
 	context   *Context
 	backend   *backendSolver // nil once closed
 	flattener flattener
+	maxMemory int64
 	sent      int // assertions
 	model     model
 	core      []Term
@@ -82,6 +83,7 @@ func (c *Context) NewSolver(f *Formula, o Options) (*Solver, error) {
 	s := &Solver{
 		context:   c,
 		backend:   backend,
+		maxMemory: o.MaxMemory,
 		flattener: flattener{formula: f, form: o.Form, out: &outbox{to: backend}},
 		model:     model{formula: f},
 	}
@@ -115,12 +117,16 @@ func (s *Solver) Check(ctx context.Context, assumptions ...Term) (bool, error) {
 }
 
 func (s *Solver) check(ctx context.Context, assumptions []Term) (bool, error) {
-	assumed, err := s.send(ctx, assumptions)
+	limits := limits{ctx, s.maxMemory}
+	assumed, err := s.send(limits, assumptions)
 	if err != nil {
 		return false, err
 	}
-	satisfiable, err := s.backend.check(ctx, assumed)
-	switch {
+	stop := limits.enforce(s.backend.interrupt)
+	satisfiable, err := s.backend.check(assumed)
+	switch reached := stop(); {
+	case reached != nil:
+		return false, reached
 	case err != nil:
 		return false, err
 	case satisfiable:
@@ -131,9 +137,9 @@ func (s *Solver) check(ctx context.Context, assumptions []Term) (bool, error) {
 }
 
 // send passes on the new assertions, and returns literals that imply the assumptions.
-func (s *Solver) send(ctx context.Context, assumptions []Term) ([]literal, error) {
+func (s *Solver) send(limits limits, assumptions []Term) ([]literal, error) {
 	fl := &s.flattener
-	fl.out.ctx = ctx
+	fl.out.limits = limits
 	fl.grow()
 	for _, t := range fl.formula.assertions[s.sent:] {
 		fl.require(unguarded, t)

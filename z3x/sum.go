@@ -2,7 +2,6 @@ package z3x
 
 import (
 	"cmp"
-	"math"
 	"math/big"
 	"slices"
 )
@@ -135,12 +134,6 @@ func (s *sum) complement() *sum {
 	c.bound.Sub(&s.total, &s.bound).Add(&c.bound, one)
 	c.reduce()
 	return c
-}
-
-// fitsZ3 reports whether Z3's 32-bit arithmetic can hold s, with one more
-// argument as heavy as the bound.
-func (s *sum) fitsZ3() bool {
-	return s.total.BitLen() < 32 && s.total.Int64()+s.bound.Int64() <= math.MaxInt32
 }
 
 func (s *sum) appendKey(key []byte) []byte {
