@@ -1,0 +1,104 @@
+package assumptions
+
+import (
+	"fmt"
+
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
+)
+
+// Assumptions is what must be true of the real system for a policy to keep it working.
+type Assumptions struct {
+	NeverFails []string `json:"neverFails"` // hardware
+	// These are components, and what some step does to them.
+	Restarted []string `json:"restarted"`
+	Moved     []string `json:"moved"`
+	Stopped   []string `json:"stopped"`
+	Regrouped []string `json:"regrouped"`
+
+	Protocols []Replication `json:"protocols"`
+	// ProtocolsChosen says that the solver chose them, and not the model's placement.
+	ProtocolsChosen bool `json:"protocolsChosen"`
+	// Synchronous says that one of them needs a network with bounded delay.
+	Synchronous bool `json:"synchronous"`
+	Recoveries  bool `json:"recoveries"`
+}
+
+// A Replication is a protocol and the components that use it.
+type Replication struct {
+	Protocol string   `json:"protocol"`
+	Software []string `json:"software"`
+}
+
+// Of reads through a policy. No list in the result is nil.
+func Of(p *policy.Policy) Assumptions {
+	sys, summary := p.System(), p.Summary()
+	names := func(software rules.Set) []string {
+		list := make([]string, len(software))
+		for i, s := range software {
+			list[i] = sys.Software[s].Name
+		}
+		return list
+	}
+	a := Assumptions{
+		NeverFails: []string{}, Protocols: []Replication{}, ProtocolsChosen: sys.Start == nil, Recoveries: p.Definition().Recoveries,
+		Restarted: names(summary.Started), Moved: names(summary.Moved), Stopped: names(summary.Stopped), Regrouped: names(summary.Regrouped),
+	}
+	// A bound of 0 spares hardware as surely as no bound does.
+	allowance := sys.Allowance(nil, true)
+	for h := range sys.Hardware {
+		if hw := &sys.Hardware[h]; !allowance.Permits(hw) {
+			a.NeverFails = append(a.NeverFails, hw.Name)
+		}
+	}
+	// No action starts a replicated instance or changes its protocol, so the start shows them all.
+	users := make([]rules.Set, len(sys.Protocols))
+	for s, d := range p.Initial().Placement {
+		if d.Replicated() {
+			users[d.Protocol] = append(users[d.Protocol], s)
+		}
+	}
+	for i, protocol := range sys.Protocols {
+		if len(users[i]) > 0 {
+			a.Protocols = append(a.Protocols, Replication{protocol.Name, names(users[i])})
+			a.Synchronous = a.Synchronous || protocol.Synchronous
+		}
+	}
+	return a
+}
+
+// Sentences returns the assumptions in words, with every name.
+func (a Assumptions) Sentences() []string { return a.sentences(text.And) }
+
+// Brief is Sentences with long lists of names cut short.
+func (a Assumptions) Brief() []string { return a.sentences(text.Some) }
+
+func (a Assumptions) sentences(list func([]string) string) []string {
+	var sentences []string
+	about := func(lead string, names []string) {
+		if len(names) > 0 {
+			sentences = append(sentences, lead+": "+list(names)+".")
+		}
+	}
+	about("Taken never to fail", a.NeverFails)
+	about("Restarted from nothing, with no state kept", a.Restarted)
+	about("Moved while running", a.Moved)
+	about("Stopped while running, to make room or to run elsewhere", a.Stopped)
+	chooser := "as the model's placement says"
+	if a.ProtocolsChosen {
+		chooser = "a protocol that the solver chose"
+	}
+	for _, r := range a.Protocols {
+		about(fmt.Sprintf("Replicated with %s, %s", r.Protocol, chooser), r.Software)
+	}
+	about("Replica membership is changed while running", a.Regrouped)
+	if a.Synchronous {
+		sentences = append(sentences, "The network has bounded delay, as a synchronous protocol needs.")
+	}
+	sentences = append(sentences, "Network partitions are not modelled: whatever is live can be reached.")
+	if a.Recoveries {
+		return append(sentences, "Recoveries are covered: hardware may come back, and fail again, for ever.")
+	}
+	return append(sentences, "Recoveries were not considered; solve with --recoveries to cover them.")
+}

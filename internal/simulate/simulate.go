@@ -1,0 +1,211 @@
+// Package simulate follows a policy through events. Where the policy has no
+// answer it asks an engine for the best that can be done, and returns to the
+// policy when it reaches a state that the policy knows.
+package simulate
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
+)
+
+// A Simulator answers events. It keeps no state: a [Position] does.
+type Simulator struct {
+	// Policy must have passed Verify.
+	Policy *policy.Policy
+	// Engine answers what the policy does not.
+	Engine engine.Engine
+	// Options gives the engine's problems their Metric, Any, Improve, Jobs and MemoryLimit.
+	Options engine.Problem
+	// StepTimeout, if above 0, bounds the engine's work on one event.
+	StepTimeout time.Duration
+}
+
+// A Position is where a history of events has led. It is a value, so keeping an old one is an undo.
+type Position struct {
+	State rules.State
+	// Last is the step that led here. At the start its Number is 0 and the rest is empty.
+	Last Step
+
+	cursor *policy.Cursor // nil off the policy
+}
+
+// A Step is an event, the answer to it, and what holds afterwards.
+type Step struct {
+	Number    int    `json:"step"` // events taken so far, this one included
+	Event     string `json:"event"`
+	Available bool   `json:"available"`
+	// Resilient is proved, by the full definition even if the policy's is optimistic.
+	// It counts recoveries if the policy does.
+	Resilient bool `json:"resilient"`
+	// Covered says that the actions are the policy's.
+	Covered bool `json:"covered"`
+	// WithinBounds says that the model allows this failed set. Beyond the bounds it
+	// allows no further crash, so that Resilient promises nothing about one.
+	WithinBounds bool `json:"withinBounds"`
+	// Unknown, if not empty, is why Resilient or Available may be false without need.
+	Unknown string `json:"unknown,omitempty"`
+
+	Missing   []string            `json:"missing"` // critical functionalities
+	Failed    []string            `json:"failed"`
+	Actions   []rules.NamedAction `json:"actions"` // from what the event left alive
+	Placement models.Placement    `json:"placement"`
+}
+
+// Start returns the position before any event.
+func (s *Simulator) Start() Position {
+	return Position{State: s.Policy.Initial(), cursor: new(s.Policy.Start())}
+}
+
+// ParseEvents reads events that are to follow a position, and refuses an impossible sequence.
+func (s *Simulator) ParseEvents(at Position, texts ...string) ([]rules.Event, error) {
+	sys, failed := s.Policy.System(), at.State.Failed
+	events := make([]rules.Event, len(texts))
+	for i, text := range texts {
+		e, err := sys.ParseEvent(text)
+		if err != nil {
+			return nil, err
+		}
+		if err := sys.Possible(failed, e); err != nil {
+			return nil, fmt.Errorf("event %q: %w", text, err)
+		}
+		events[i], failed = e, e.ApplyTo(failed)
+	}
+	return events, nil
+}
+
+// Next answers an event. The error is an impossible event, ctx's, or wraps [engine.ErrFault].
+func (s *Simulator) Next(ctx context.Context, at Position, e rules.Event) (Position, error) {
+	sys := s.Policy.System()
+	if err := sys.Possible(at.State.Failed, e); err != nil {
+		return at, err
+	}
+	alive := sys.After(at.State, e)
+	a, err := s.follow(ctx, at, e)
+	if a == nil && err == nil {
+		a, err = s.improvise(ctx, alive, e.Recover)
+	}
+	if err != nil {
+		return at, err
+	}
+	state, err := sys.Reconfigure(alive, a.actions, e.Recover)
+	if err != nil {
+		return at, fmt.Errorf("%w: the answer to %s breaks a rule: %w", engine.ErrFault, sys.FormatEvent(e), err)
+	}
+	missing := sys.Availability(state).Missing()
+	if !state.Equal(a.state) || a.resilient && len(missing) > 0 {
+		return at, fmt.Errorf("%w: the answer to %s does not lead where it claims", engine.ErrFault, sys.FormatEvent(e))
+	}
+	next := Position{State: state, cursor: a.cursor, Last: Step{
+		Number: at.Last.Number + 1, Event: sys.FormatEvent(e),
+		Available: len(missing) == 0, Resilient: a.resilient, Covered: a.cursor != nil, Unknown: a.unknown,
+		WithinBounds: sys.WithinBounds(state.Failed) == nil,
+		Missing:      make([]string, len(missing)), Failed: append([]string{}, sys.HardwareNames(state.Failed)...),
+		Actions: sys.NameActions(a.actions), Placement: sys.NamePlacement(state.Placement),
+	}}
+	for i, f := range missing {
+		next.Last.Missing[i] = sys.Functionalities[f].Name
+	}
+	if next.cursor == nil {
+		if cursor, ok := s.Policy.Locate(state); ok {
+			next.cursor = &cursor
+		}
+	}
+	return next, nil
+}
+
+// An answer is a reconfiguration and what is claimed for it.
+type answer struct {
+	actions   []rules.Action
+	state     rules.State
+	resilient bool
+	unknown   string
+	cursor    *policy.Cursor // if the answer is the policy's
+}
+
+// follow returns the policy's answer, or nil if it has none.
+func (s *Simulator) follow(ctx context.Context, at Position, e rules.Event) (*answer, error) {
+	if at.cursor == nil {
+		return nil, nil
+	}
+	cursor, actions, ok := at.cursor.Next(e)
+	if !ok {
+		return nil, nil
+	}
+	state, err := cursor.State()
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", engine.ErrFault, err)
+	}
+	a := &answer{actions: actions, state: state, resilient: true, cursor: &cursor}
+	if s.Policy.Definition() == s.definition() || s.Policy.System().Final(s.definition(), state.Failed) {
+		return a, nil
+	}
+	// An optimistic policy proves too little.
+	p := s.problem(state.Failed)
+	p.Start, p.Any = state.Placement, true
+	result, err := s.solve(ctx, p, s.StepTimeout)
+	if a.resilient = result.Verdict == engine.Resilient; result.Verdict == engine.Unknown {
+		a.unknown = result.Reason
+	}
+	return a, err
+}
+
+// improvise tries for each goal in turn. Each may take half of the time that is left,
+// so that a hard question leaves time for the easier ones.
+func (s *Simulator) improvise(ctx context.Context, alive rules.State, recovery bool) (*answer, error) {
+	a, began := &answer{state: alive}, time.Now()
+	for _, goal := range []engine.Goal{engine.Survive, engine.Serve, engine.Salvage} {
+		p := s.problem(alive.Failed)
+		p.Goal, p.From, p.Recovery = goal, alive.Placement, recovery
+		var limit time.Duration
+		if s.StepTimeout > 0 {
+			limit = max((s.StepTimeout-time.Since(began))/2, time.Nanosecond)
+		}
+		result, err := s.solve(ctx, p, limit)
+		switch {
+		case err != nil:
+			return nil, err
+		case result.Verdict == engine.Resilient:
+			a.actions, a.state, a.resilient = result.Actions, result.Start, goal == engine.Survive
+			return a, nil
+		case result.Verdict == engine.Unknown && a.unknown == "":
+			a.unknown = result.Reason
+		}
+	}
+	return a, nil // doing nothing is always allowed
+}
+
+func (s *Simulator) definition() rules.Definition {
+	return rules.Definition{Recoveries: s.Policy.Definition().Recoveries}
+}
+
+func (s *Simulator) problem(failed rules.Set) engine.Problem {
+	o := &s.Options
+	return engine.Problem{
+		System: s.Policy.System(), Definition: s.definition(), Failed: failed,
+		Metric: o.Metric, Any: o.Any, Improve: o.Improve, Jobs: o.Jobs, MemoryLimit: o.MemoryLimit,
+	}
+}
+
+// solve gives an Unknown a reason, and fails if ctx ended: that is no time to change the state.
+func (s *Simulator) solve(ctx context.Context, p engine.Problem, limit time.Duration) (engine.Result, error) {
+	limited := ctx
+	if limit > 0 {
+		var cancel context.CancelFunc
+		limited, cancel = context.WithTimeoutCause(ctx, limit, fmt.Errorf("the time limit of %v for a step was reached", s.StepTimeout))
+		defer cancel()
+	}
+	result, err := s.Engine.Solve(limited, p)
+	if err != nil {
+		return result, err
+	}
+	if result.Verdict == engine.Unknown && result.Reason == "" {
+		result.Reason = "the engine gave up"
+	}
+	return result, ctx.Err()
+}
