@@ -26,14 +26,15 @@ func parseDocument(r *report, data []byte) *yaml.Node {
 		return nil
 	}
 	var root *yaml.Node
-	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+	unread := bytes.NewReader(text)
+	for decoder := yaml.NewDecoder(unread); ; {
 		var document yaml.Node
 		err := decoder.Decode(&document)
 		if errors.Is(err, io.EOF) {
 			break
 		}
 		if err != nil {
-			reportSyntax(r, text, err)
+			reportSyntax(r, text, len(text)-unread.Len(), err)
 			return nil
 		}
 		if len(document.Content) == 0 || isBlank(document.Content[0]) {
@@ -68,7 +69,7 @@ func countSeparators(text []byte) int {
 func (r *report) nodePos(n *yaml.Node) Pos { return Pos{r.source.file, n.Line, n.Column} }
 
 // An extent is the size of a YAML value with its aliases written out.
-type extent struct{ values, depth int }
+type extent struct{ values, bytes, depth int }
 
 // A measurer holds a document to the limits, visiting each node once.
 type measurer struct {
@@ -77,7 +78,7 @@ type measurer struct {
 }
 
 func (m measurer) measure(n *yaml.Node, depth int) (e extent, ok bool) {
-	e = extent{values: 1, depth: 1}
+	e = extent{values: 1, bytes: len(n.Value), depth: 1}
 	if n.Kind == yaml.AliasNode {
 		if e, ok = m.anchors[n.Alias]; !ok {
 			m.add(m.nodePos(n), "the alias %s is inside the value that it stands for", quote("*"+n.Value))
@@ -93,9 +94,13 @@ func (m measurer) measure(n *yaml.Node, depth int) (e extent, ok bool) {
 		if !ok {
 			return e, false
 		}
-		e = extent{e.values + c.values, max(e.depth, c.depth+1)}
+		e = extent{e.values + c.values, e.bytes + c.bytes, max(e.depth, c.depth+1)}
 		if e.values > maxValues {
 			m.add(m.nodePos(child), "with its aliases expanded, the file has more than the limit of %d values", maxValues)
+			return e, false
+		}
+		if e.bytes > maxExpandedSize {
+			m.add(m.nodePos(child), "with its aliases expanded, the file is larger than the limit of %d MiB", maxExpandedSize>>20)
 			return e, false
 		}
 	}

@@ -8,12 +8,14 @@ import (
 
 // The limits on a model. docs/model.md states them; keep the two in step.
 const (
-	maxFileSize   = 32 << 20
-	maxDepth      = 100       // of nested lists, maps and aliases
-	maxValues     = 5_000_000 // keys, values, lists and maps, with aliases written out
-	maxNameLength = 500       // bytes; quoted, a name still fits YAML's 1,024 for a key
-	maxHardware   = 100_000
-	maxComponents = 250_000
+	maxFileSize = 32 << 20
+	// maxExpandedSize bounds the text of all keys and values, with aliases written out.
+	maxExpandedSize = 64 << 20
+	maxDepth        = 100       // of nested lists, maps and aliases
+	maxValues       = 5_000_000 // keys, values, lists and maps, with aliases written out
+	maxNameLength   = 500       // bytes; quoted, a name still fits YAML's 1,024 for a key
+	maxHardware     = 100_000
+	maxComponents   = 250_000
 	// maxReferences bounds the names that Expand writes into lists.
 	maxReferences = 10_000_000
 	// maxNumber bounds the numbers that are not amounts, such as a bound's max.

@@ -192,3 +192,13 @@ type listKey struct {
 }
 
 func keyOf(in scope, names []string) listKey { return listKey{in, strings.Join(names, "\x00")} }
+
+func (x *index) computerNames(yield func(string) bool) {
+	for _, e := range x.hardware.entries[:len(x.model.Computers)] {
+		for _, name := range e.pieces {
+			if !yield(name) {
+				return
+			}
+		}
+	}
+}

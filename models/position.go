@@ -83,7 +83,7 @@ func (s *source) find(path []string) (pos Pos, broken bool) {
 
 // countedEntry finds the entry "ecu" for the name "ecu12".
 func (s *source) countedEntry(section *place, name string) *place {
-	for name != "" && isDigit(name[len(name)-1]) {
+	for len(name) <= maxNameLength && name != "" && isDigit(name[len(name)-1]) {
 		name = name[:len(name)-1]
 		if entry := s.child(section, name); entry != nil && s.child(entry, "count") != nil {
 			return entry

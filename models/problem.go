@@ -3,14 +3,11 @@ package models
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/agnivade/levenshtein"
 )
 
 // A Problem is an error or a warning about a place in a model.
@@ -100,58 +97,6 @@ func (r *report) err() error {
 		return nil
 	}
 	return r.sorted()
-}
-
-// nearest returns the candidate that word is most likely a slip for, or "".
-func (r *report) nearest(word string, candidates iter.Seq[string]) string {
-	const budget = 50_000_000
-	if len(word) > maxNameLength {
-		return ""
-	}
-	word = strings.ToLower(word)
-	best, least := "", 2+utf8.RuneCountInString(word)/4
-	for c := range candidates {
-		if r.compared += 64 + len(word)*len(c); r.compared > budget || r.overflow {
-			return ""
-		}
-		lower := strings.ToLower(c)
-		d := levenshtein.ComputeDistance(word, lower)
-		if d == 2 && sameLetters(word, lower) {
-			d = 1 // swapping two letters is one slip
-		}
-		if d < least || d == least && best != "" && c < best {
-			best, least = c, d
-		}
-	}
-	return best
-}
-
-func sameLetters(a, b string) bool {
-	return len(a) == len(b) && slices.Equal(slices.Sorted(slices.Values([]rune(a))), slices.Sorted(slices.Values([]rune(b))))
-}
-
-// suggest returns the end of a message about a word that is not among the candidates.
-func (r *report) suggest(word string, candidates iter.Seq[string]) string {
-	if r.overflow {
-		return ""
-	}
-	if strings.Contains(word, ",") && len(word) <= maxNameLength {
-		return "; for several names, write [" + word + "]"
-	}
-	if c := r.nearest(word, candidates); c != "" {
-		return "; did you mean " + quote(c) + "?"
-	}
-	var few []string
-	for c := range candidates {
-		if few = append(few, quote(c)); len(few) > 8 {
-			return ""
-		}
-	}
-	if len(few) == 0 {
-		return ""
-	}
-	slices.Sort(few)
-	return "; choose from " + strings.Join(slices.Compact(few), ", ")
 }
 
 // quote puts a user's text into a message, cut short if it is long.

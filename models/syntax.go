@@ -2,34 +2,54 @@ package models
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
-	"unicode/utf8"
+
+	"gopkg.in/yaml.v3"
 )
 
-// reportSyntax words an error of yaml.v3, which gives no column, a line that
-// may be that of the enclosing block, and seldom the cause.
-func reportSyntax(r *report, text []byte, err error) {
-	line, message := splitYAMLError(err)
-	if name, ok := strings.CutPrefix(message, "unknown anchor '"); ok {
-		name = strings.TrimSuffix(name, "' referenced")
-		r.add(offsetPos(r, text, max(0, bytes.Index(text, []byte("*"+name)))), "no anchor %s comes before this alias", quote("&"+name))
+// reportSyntax words an error that yaml.v3 gave after reading text[:read].
+// That error has no column, seldom the cause, and mostly the line on which
+// the enclosing block starts.
+func reportSyntax(r *report, text []byte, read int, err error) {
+	given, message := splitYAMLError(err)
+	if strings.HasPrefix(message, "exceeded max depth") {
+		r.add(Pos{r.source.file, given, 1}, "values are nested deeper than the limit of %d levels", maxDepth)
 		return
 	}
-	start, content := lineAt(text, line)
-	indent := len(content) - len(bytes.TrimLeftFunc(content, unicode.IsSpace))
-	pos := offsetPos(r, text, start+indent)
-	switch tab := bytes.IndexByte(content[:indent], '\t'); {
-	case strings.HasPrefix(message, "exceeded max depth"):
-		r.add(pos, "values are nested deeper than the limit of %d levels", maxDepth)
-	case tab >= 0:
-		r.add(offsetPos(r, text, start+tab), "a tab is used for indentation; YAML allows only spaces")
-	case utf8.RuneCount(content[:indent]) < indent:
-		r.add(pos, "a no-break or wide space is used for indentation; YAML allows only plain spaces")
-	default:
-		r.add(pos, "not valid YAML: %s", message)
+	line, exact := faultyLine(text, read, err)
+	if opener := unclosedMark(message); opener != "" {
+		// Scanner errors count lines from 1 and parser errors from 0, and a block on the first line is not named.
+		for _, number := range []int{given + 1, given, 1} {
+			l := lineNumbered(text, number)
+			if column := l.unclosed(opener); column >= 0 && l.start <= line.start {
+				r.add(l.pos(r, column), "this %s is never closed, or a comma is missing after it", l.content[column:column+1])
+				return
+			}
+		}
 	}
+	if !exact {
+		r.add(line.pos(r, 0), "not valid YAML, here or a little before: %s", message)
+		return
+	}
+	column, cause := line.cause(message)
+	if cause == "" && line.start > 0 {
+		// YAML takes a stray line for the start of a text, and stumbles only at the next.
+		if before := lineAround(text, line.start-1); !before.isComment() {
+			if c, why := before.cause(""); why != "" {
+				line, column, cause = before, c, why
+			}
+		}
+	}
+	if cause == "" {
+		column, cause = line.indent(), fmt.Sprintf("not valid YAML: %s%s", message, advice(message))
+	}
+	r.add(line.pos(r, column), "%s", cause)
 }
 
 func splitYAMLError(err error) (line int, message string) {
@@ -43,13 +63,146 @@ func splitYAMLError(err error) (line int, message string) {
 	return 1, message
 }
 
-// lineAt returns a line, or the last one, and its offset.
-func lineAt(text []byte, number int) (offset int, line []byte) {
-	for next := range bytes.Lines(text) {
-		offset, line = offset+len(line), next
+// faultyLine finds by bisection the first line with which the text fails as
+// the whole does. In a large file it gives up early, and is not exact.
+func faultyLine(text []byte, read int, whole error) (l line, exact bool) {
+	const lookahead = 4096 // more than the parser reads past a fault, unless one token is as long
+	low, high := lineAround(text, max(0, read-lookahead)), lineAround(text, max(0, read-1))
+	for budget := 4 << 20; low.start < high.start; {
+		middle := lineAround(text, (low.start+high.start)/2)
+		if budget -= middle.end(); budget < 0 {
+			return high, false
+		}
+		cut := io.MultiReader(bytes.NewReader(text[:middle.end()]), strings.NewReader("\n"))
+		if isFlowError(whole) {
+			// With a comma, a text that is merely cut short fails in another way.
+			cut = io.MultiReader(cut, strings.NewReader(","))
+		}
+		if err := firstError(cut); err != nil && err.Error() == whole.Error() {
+			high = middle
+		} else {
+			low = lineAround(text, middle.end()+1)
+		}
+	}
+	return high, true
+}
+
+func isFlowError(err error) bool { return strings.Contains(err.Error(), "expected ','") }
+
+func firstError(text io.Reader) error {
+	for decoder := yaml.NewDecoder(text); ; {
+		if err := decoder.Decode(new(yaml.Node)); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+// unclosedMark returns the pair of brackets that the message misses the end of, or "".
+func unclosedMark(message string) string {
+	switch message {
+	case "did not find expected ',' or ']'":
+		return "[]"
+	case "did not find expected ',' or '}'":
+		return "{}"
+	}
+	return ""
+}
+
+func advice(message string) string {
+	switch message {
+	case "did not find expected key", "did not find expected '-' indicator":
+		return "; check this line's indentation and brackets"
+	case "mapping values are not allowed in this context":
+		return "; check this line's indentation, and that each key here and on the line before ends in a colon and a space"
+	case "did not find expected ',' or ']'", "did not find expected ',' or '}'":
+		return "; a comma or a closing bracket is missing here or on the line before"
+	case "could not find expected ':'":
+		return "; a key ends in a colon and a space"
+	case "found unexpected end of stream":
+		return "; a quote is never closed"
+	case "found character that cannot start any token":
+		return "; a name that starts with @, % or ` needs quotes"
+	}
+	return ""
+}
+
+// A line is one line of a text, without its end.
+type line struct {
+	text    []byte
+	start   int
+	content string
+}
+
+func lineAround(text []byte, offset int) line {
+	start := bytes.LastIndexByte(text[:offset], '\n') + 1
+	content, _, _ := bytes.Cut(text[start:], []byte("\n"))
+	return line{text, start, string(content)}
+}
+
+// lineNumbered returns the last line if there are too few.
+func lineNumbered(text []byte, number int) line {
+	offset := 0
+	for l := range bytes.Lines(text) {
 		if number--; number == 0 {
 			break
 		}
+		offset += len(l)
 	}
-	return offset, bytes.TrimSuffix(line, []byte("\n"))
+	return lineAround(text, offset)
+}
+
+func (l line) end() int                      { return l.start + len(l.content) }
+func (l line) pos(r *report, column int) Pos { return offsetPos(r, l.text, l.start+column) }
+func (l line) isComment() bool               { return strings.HasPrefix(l.content[l.indent():], "#") }
+
+func (l line) indent() int {
+	return len(l.content) - len(strings.TrimLeftFunc(l.content, unicode.IsSpace))
+}
+
+// unclosed returns the offset of a bracket that the line opens, fills and does not close, or -1.
+// One at the end of a line, as in JSON, is not meant to be closed there.
+func (l line) unclosed(brackets string) int {
+	content := strings.TrimRight(l.content, " \t")
+	depth := 0
+	for i, c := range slices.Backward([]byte(content)) {
+		switch {
+		case c == brackets[1]:
+			depth++
+		case c == brackets[0] && depth > 0:
+			depth--
+		case c == brackets[0] && i < len(content)-1 && !strings.HasSuffix(content, ","):
+			return i
+		}
+	}
+	return -1
+}
+
+// cause recognises the usual slips on a line that is not valid YAML.
+func (l line) cause(message string) (column int, cause string) {
+	indent := l.indent()
+	body, _, _ := strings.Cut(l.content[indent:], " #")
+	if name, ok := strings.CutPrefix(message, "unknown anchor '"); ok {
+		name = strings.TrimSuffix(name, "' referenced")
+		return max(0, strings.Index(l.content, "*"+name)), "no anchor " + quote("&"+name) + " comes before this alias"
+	}
+	if i := strings.IndexByte(l.content[:indent], '\t'); i >= 0 {
+		return i, "a tab is used for indentation; YAML allows only spaces"
+	}
+	if strings.HasPrefix(body, "-\t") {
+		return indent + 1, "a tab is used for indentation; YAML allows only spaces"
+	}
+	if i := strings.IndexFunc(l.content[:indent+len(body)], func(c rune) bool { return c > unicode.MaxASCII && unicode.IsSpace(c) }); i >= 0 {
+		return i, "a no-break or wide space, as from a web page, stands where YAML needs a plain one"
+	}
+	switch {
+	case strings.HasPrefix(body, "```"):
+		return indent, "this is a Markdown code fence; take it out, and the one at the end"
+	case strings.HasPrefix(body, "//"), strings.HasPrefix(body, "/*"):
+		return indent, "a comment starts with #, in JSON too"
+	case strings.HasPrefix(body, "<<<<<<<"):
+		return indent, "this is the mark of a merge conflict"
+	}
+	return 0, ""
 }

@@ -14,11 +14,11 @@ import (
 // that yaml.v3 accepts, keeping its lines. It leaves data as it is.
 func plainText(r *report, data []byte) (text []byte, ok bool) {
 	text, ok = toUTF8(data)
+	text = bytes.TrimLeft(text, "\ufeff")
 	if !ok {
 		r.add(offsetPos(r, text, len(text)), "the file is not valid UTF-16 or UTF-32; save it as UTF-8")
 		return nil, false
 	}
-	text = bytes.TrimLeft(text, "\ufeff")
 	text = bytes.TrimSuffix(text, []byte("\x1a")) // the end-of-file mark of DOS
 	if bytes.IndexByte(text, '\r') >= 0 {
 		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))

@@ -1,0 +1,116 @@
+package models
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"gopkg.in/yaml.v3"
+)
+
+const failuresAndCritical = "failures: {bounds: {type: computer, max: 1}}\ncritical: []\n"
+
+func numbered(n int, format string) string {
+	var b strings.Builder
+	for i := range n {
+		fmt.Fprintf(&b, format, i, i+1)
+	}
+	return b.String()
+}
+
+// pastLimits returns a file past each limit, by the message that it must get.
+func pastLimits() map[string]string {
+	model := func(computers, software string) string {
+		return "computers: {" + computers + "}\nsoftware: {" + software + "}\n" + failuresAndCritical
+	}
+	return map[string]string{
+		"larger than the limit of 32 MiB":                   strings.Repeat("#", maxFileSize+1),
+		"1:1: the file has more than the limit of 5000000":  "[" + strings.Repeat("a,", maxValues),
+		"1:101: values are nested deeper than the limit":    strings.Repeat("[", 200) + strings.Repeat("]", 200),
+		"1:1: values are nested deeper than the limit":      strings.Repeat("[", 1_000_000),
+		"100:13: values are nested deeper than the limit":   "x-0: &a0 a\n" + numbered(200, "x-%[2]d: &a%[2]d [*a%[1]d]\n"),
+		"expanded, the file has more than the limit":        "x-0: &a0 {a: 1}\n" + numbered(30, "x-%[2]d: &a%[2]d {<<: [*a%[1]d, *a%[1]d, *a%[1]d]}\n"),
+		"expanded, the file is larger than the limit":       "a: &a " + strings.Repeat("a", 100_000) + "\nb: [" + strings.Repeat("*a,", 1000) + "]",
+		"longer than the limit of 500 bytes":                model(strings.Repeat("a", 501)+": {}", "s: {}"),
+		"count makes names longer":                          model(strings.Repeat("a", 500)+": {count: 1}", "s: {}"),
+		"limit of 100000 computers and devices":             model("a: {count: 60000}, b: {count: 40001}", "s: {}"),
+		"limit of 250000 components":                        model("a: {}", "s: {count: 999999999}"),
+		"above the limit of 1000000000":                     model("a: {count: 99999999999999999999999}", "s: {}"),
+		`the total of "ram" over all computers`:             model("a: {count: 1025, ram: 1Pi}", "s: {}"),
+		`the total of "disk" over all software`:             model("a: {}", "s: {count: 20000, resources: {disk: 1Pi}}") + "atLeast: {s: 1}",
+		"hold more than the limit of 10000000 names":        model("a: {count: 50000}", numbered(201, "s%d: {runsOn: [a, a%d]},")),
+		"there is more; only 200 problems are shown":        model("a: {}", numbered(1000, "s%d: {requires: t%d},")),
+		`makes a cycle: "c0" -> "c1" -> "c2" -> "c3" -> "c`: model(numbered(5000, "c%d: {needs: c%d},")+"c5000: {power: c0}", "s: {}"),
+	}
+}
+
+func TestLimits(t *testing.T) {
+	for want, text := range pastLimits() {
+		_, err := Read("m.yaml", strings.NewReader(text))
+		got := problemsOf(t, err).Error()
+		if !strings.Contains(got, want) || len(got) > 200*maxProblems {
+			t.Errorf("got %.300s, want %s", got, want)
+		}
+	}
+}
+
+type endless struct{}
+
+func (endless) Read(p []byte) (int, error) { return len(p), nil }
+
+func TestReadStopsAtTheLimit(t *testing.T) {
+	if _, err := Read("-", endless{}); !strings.Contains(problemsOf(t, err).Error(), "larger than the limit") {
+		t.Error(err)
+	}
+}
+
+func TestRoomForLargeClusters(t *testing.T) {
+	m := mustParse(t, "computers: {node: {count: 10000, ram: 4Ti}}\nsoftware: {"+
+		numbered(1000, "app%d-%d-: {count: 100, provides: app, ram: 64Gi, runsOn: node},")+"}\natLeast: {app: 1}\n"+failuresAndCritical).Expand()
+	if len(m.Computers) != 10_000 || len(m.Software) != 100_000 || len(m.Software[99_999].RunsOn) != 10_000 {
+		t.Errorf("%d computers and %d components", len(m.Computers), len(m.Software))
+	}
+}
+
+func BenchmarkRefusal(b *testing.B) {
+	for message, text := range pastLimits() {
+		b.Run(message, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				_, err := Read("m.yaml", strings.NewReader(text))
+				problemsOf(b, err)
+			}
+		})
+	}
+}
+
+// BenchmarkLoad reads hosts with ten placed guests each, beside the YAML parser alone.
+func BenchmarkLoad(b *testing.B) {
+	for _, hosts := range []int{100, 1000, 10_000} {
+		var placement strings.Builder
+		for i := range 10 * hosts {
+			fmt.Fprintf(&placement, "  v%d: {instances: [n%d]}\n", i, i/10)
+		}
+		text := fmt.Appendf(nil, "computers:\n  n: {count: %d, ram: 64Gi}\nsoftware:\n%splacement:\n%sfailures: {bounds: {type: n, max: 1}}\ncritical: [%s]\n",
+			hosts, numbered(10*hosts, "  v%d: {ram: %dKi, singleInstance: true}\n"), &placement, numbered(10*hosts, "v%[1]d, "))
+		m := mustParse(b, string(text))
+		for _, step := range []struct {
+			name string
+			run  func() error
+		}{
+			{"yaml", func() error { return yaml.Unmarshal(text, new(yaml.Node)) }},
+			{"Parse", func() error { _, err := Parse("m.yaml", text); return err }},
+			{"Warnings", func() error { m.Warnings(); return nil }},
+			{"Expand", func() error { m.Expand(); return nil }},
+		} {
+			b.Run(fmt.Sprintf("%s/%d", step.name, hosts), func(b *testing.B) {
+				b.ReportAllocs()
+				for b.Loop() {
+					if err := step.run(); err != nil {
+						b.Fatal(err)
+					}
+				}
+			})
+		}
+	}
+}
