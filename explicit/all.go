@@ -1,0 +1,100 @@
+package explicit
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/rules"
+)
+
+// A Class is a set of RS-equivalent starts, shown by its best member.
+// Its members are equally resilient, but not always equally good.
+type Class struct {
+	Best    rules.State
+	Quality rules.Quality
+	// Relocatable lists the components in whose computers the members may differ.
+	Relocatable rules.Set
+}
+
+// A Listing is an answer together with every class of resilient start, best first.
+type Listing struct {
+	engine.Result
+	Classes []Class
+	// Incomplete, if not empty, is the limit that kept a resilient answer from having its Classes.
+	Incomplete string
+}
+
+// All solves a problem, and lists the classes of all the starts that would do.
+// The problem has no From, the goal Survive, and not Any.
+func (e Engine) All(ctx context.Context, p engine.Problem) (Listing, error) {
+	if p.From != nil || p.Goal != engine.Survive || p.Any {
+		return Listing{}, errors.New("only resilient starts can be listed, and they are always ranked")
+	}
+	g, err := e.newGame(p)
+	if err != nil {
+		return Listing{}, err
+	}
+	var listing Listing
+	if listing.Result, err = g.solve(ctx); err != nil || listing.Verdict != engine.Resilient {
+		return listing, err
+	}
+	b := g.newBudget(ctx, "listing")
+	err = g.do(b, func(w *worker) (err error) {
+		listing.Classes, err = w.list()
+		return err
+	})
+	if err = b.settle(err); b.shortfall() != "" {
+		listing.Classes, listing.Incomplete = nil, b.shortfall()
+	}
+	listing.Stats.States = g.states.Load()
+	return listing, err
+}
+
+func (w *worker) list() ([]Class, error) {
+	q := w.startQuery()
+	menus, err := w.menus(q, toList)
+	if err != nil {
+		return nil, err
+	}
+	var unsafe func([]packed) (bool, error)
+	if w.Reduction != None {
+		unsafe = func(core []packed) (bool, error) {
+			safe, err := w.safe(q.world, core, q.ahead, true)
+			return !safe, err
+		}
+	}
+	type entry struct {
+		*candidate
+		relocatable rules.Set
+	}
+	var found []entry
+	certified := map[string]bool{}
+	err = eachClass(w, q.world, menus, unsafe,
+		func(w *worker, c class) (*candidate, error) { return w.findAmong(c.menus, q, true, nil) },
+		func(c class, best *candidate) error {
+			if best == nil {
+				return nil
+			}
+			found = append(found, entry{best, c.relocatable})
+			w.keep(ruleBytes + deploymentBytes*len(menus))
+			// One policy proves the future of all the starts that share a core.
+			core := w.safeKey(q.world, packAll(best.state.Placement), q.ahead, true)
+			if certified[core] {
+				return w.check(best)
+			}
+			certified[core] = true
+			_, err := w.certify(w.budget, nil, best)
+			return err
+		})
+	if err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(found, func(a, b entry) int { return w.compare(b.candidate, a.candidate) })
+	classes := make([]Class, len(found))
+	for i, e := range found {
+		classes[i] = Class{Best: e.state, Quality: e.quality, Relocatable: e.relocatable}
+	}
+	return classes, nil
+}

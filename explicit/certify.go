@@ -1,0 +1,104 @@
+package explicit
+
+import (
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
+)
+
+// About what a policy takes for a rule, an action, and a component in a state.
+const (
+	ruleBytes       = 250
+	actionBytes     = 80
+	deploymentBytes = 100
+)
+
+// certify has package rules check a start, and builds and verifies its policy.
+// With a budget for ranking, each step is the best one while that lasts.
+func (g *game) certify(b, ranking *budget, start *candidate) (engine.Result, error) {
+	result := engine.Result{Verdict: engine.Resilient, Start: start.state, Actions: start.actions, Quality: start.quality}
+	if err := g.check(start); err != nil {
+		return engine.Result{}, err
+	}
+	if g.problem.Goal != engine.Survive || g.problem.Horizon > 0 {
+		return result, nil
+	}
+	var err error
+	if result.Policy, err = g.buildPolicy(b, ranking, start.state); err != nil {
+		return engine.Result{}, err
+	}
+	if err := result.Policy.Verify(b.ctx, g.problem.Jobs); b.ctx.Err() != nil {
+		return engine.Result{}, interrupted(b.ctx)
+	} else if err != nil {
+		return engine.Result{}, faultf("the policy failed its check: %w", err)
+	}
+	return result, nil
+}
+
+// check holds what the packed search says of a start against package rules.
+func (g *game) check(c *candidate) error {
+	if err := g.sys.Valid(c.state); err != nil {
+		return faultf("the start is not valid: %w", err)
+	}
+	var from rules.State
+	if p := &g.problem; p.From != nil {
+		from = g.sys.RemoveDead(p.From, p.Failed)
+		if to, err := g.sys.Reconfigure(from, c.actions, p.Recovery); err != nil {
+			return faultf("the actions are not allowed: %w", err)
+		} else if !to.Equal(c.state) {
+			return faultf("the actions lead elsewhere")
+		}
+	}
+	if kept := len(g.critical) - len(g.sys.Availability(c.state).Missing()); kept != c.kept {
+		return faultf("the start keeps %d critical functionalities, not %d", kept, c.kept)
+	}
+	if q := g.sys.Quality(c.state, from.Placement); q != c.quality {
+		return faultf("the start has the quality %+v, not %+v", q, c.quality)
+	}
+	return nil
+}
+
+func (g *game) buildPolicy(b, ranking *budget, start rules.State) (*policy.Policy, error) {
+	builder := policy.NewBuilder(g.sys, g.problem.Definition, start, false)
+	size := 0
+	defer func() { g.keep(-size) }() // few policies outlive the run
+	for state, events := range builder.Pending() {
+		here, p := g.world(state.Failed), packAll(state.Placement)
+		grown := deploymentBytes * len(p)
+		for batch := range batches(events) {
+			steps := make([]*candidate, len(batch))
+			err := g.each(len(batch), func(i int) (err error) {
+				steps[i], err = g.step(b, ranking, g.after(here, p, batch[i], g.horizon().next()))
+				return err
+			})
+			if err != nil {
+				return nil, err
+			}
+			for i, e := range batch {
+				if err := builder.Add(e, steps[i].actions); err != nil {
+					return nil, faultf("the answer to %s is not allowed: %w", g.sys.FormatEvent(e), err)
+				}
+				grown += ruleBytes + actionBytes*len(steps[i].actions)
+			}
+			g.keep(grown)
+			size, grown = size+grown, 0
+		}
+	}
+	return builder.Policy(), nil
+}
+
+// step answers an event of a state that is known to be safe.
+func (g *game) step(b, ranking *budget, q query) (*candidate, error) {
+	found, err := g.first(b, q)
+	switch {
+	case err != nil:
+		return nil, err
+	case found == nil && g.unordered.Load():
+		return nil, limitError(rules.ErrBudget.Error())
+	case found == nil:
+		return nil, faultf("a safe state has no answer when %v has failed", g.sys.HardwareNames(q.world.failed))
+	case ranking == nil:
+		return found, nil
+	}
+	return g.best(ranking, q, found)
+}

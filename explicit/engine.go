@@ -1,0 +1,168 @@
+// Package explicit decides resilience by enumerating states. It is the search of
+// "Resilience through Automated Adaptive Configuration for Distribution and
+// Replication" (arXiv 2506.10248), made exact, and knows no solver.
+//
+// It is exponential in the number of computers, and gives up early on large
+// models. In return it can list and count all starts, rank them by any function,
+// and vouch for the other engine, with which it shares no search.
+package explicit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/rules"
+)
+
+// An Engine is an [engine.Engine]. The zero value is exact, and the fastest.
+type Engine struct {
+	Reduction Reduction
+	// PrunePaper drops the placements that the paper calls irrelevant. Some are
+	// not, so the engine then proves neither a "no" nor an optimum.
+	PrunePaper bool
+	// Rank, if not nil, takes the place of the problem's Metric.
+	Rank Rank
+	// Effort multiplies the work after which a model counts as too large; 0 is 1.
+	Effort int
+}
+
+// A Rank scores a state. Scores are compared lexicographically, and higher is
+// better. It is called from several goroutines, and must not change the state.
+// If it fails, so does the engine, with an error that wraps [ErrRank].
+type Rank func(rules.State, rules.Quality) ([]float64, error)
+
+// ErrRank marks the failure of a [Rank].
+var ErrRank = errors.New("cannot rank a state")
+
+// A Reduction says where one verdict stands for a whole class of states. It never
+// changes the answer. A *Reduction is a flag value.
+type Reduction int
+
+// The reductions.
+const (
+	Full    Reduction = iota // everywhere
+	Partial                  // among the starts
+	None
+)
+
+func (r Reduction) String() string {
+	switch r {
+	case Partial:
+		return "partial"
+	case None:
+		return "none"
+	default:
+		return "full"
+	}
+}
+
+// Set reads what String writes.
+func (r *Reduction) Set(name string) error {
+	for _, known := range []Reduction{Full, Partial, None} {
+		if name == known.String() {
+			*r = known
+			return nil
+		}
+	}
+	return errors.New("use none, partial or full")
+}
+
+// Type names the value in a command's help.
+func (*Reduction) Type() string { return "none|partial|full" }
+
+// Solve implements [engine.Engine].
+func (e Engine) Solve(ctx context.Context, p engine.Problem) (engine.Result, error) {
+	g, err := e.newGame(p)
+	if err != nil {
+		return engine.Result{}, err
+	}
+	return g.solve(ctx)
+}
+
+func (g *game) solve(ctx context.Context) (engine.Result, error) {
+	result, err := g.answer(ctx)
+	if errors.Is(err, ErrLimit) {
+		result, err = engine.Result{Verdict: engine.Unknown, Reason: err.Error()}, nil
+	}
+	result.Stats.States = g.states.Load()
+	return result, err
+}
+
+// answer finds any answer first, policy and all, so that it has one to give when ranking is cut short.
+func (g *game) answer(ctx context.Context) (engine.Result, error) {
+	if err := checkSize(g.sys); err != nil {
+		return engine.Result{}, err
+	}
+	finding := g.newBudget(ctx, "searching")
+	goal := g.startQuery()
+	start, err := g.first(finding, goal)
+	switch {
+	case err != nil:
+		return engine.Result{}, err
+	case start == nil && g.doubt() != "":
+		return engine.Result{Verdict: engine.Unknown, Reason: "none was found, but " + g.doubt()}, nil
+	case start == nil:
+		return engine.Result{Verdict: engine.NotResilient}, nil
+	}
+	known, err := g.certify(g.newBudget(ctx, "checking"), nil, start)
+	if err != nil || g.problem.Any && g.problem.Goal != engine.Salvage {
+		return known, err
+	}
+	if err := g.improve(ctx, goal, start, &known); errors.Is(err, ErrLimit) {
+		known.Reason = err.Error()
+	} else if err != nil {
+		return engine.Result{}, err
+	}
+	if g.problem.Any && known.Reason != "" {
+		return engine.Result{Verdict: engine.Unknown, Reason: known.Reason}, nil // a salvage that may not keep the most
+	}
+	known.Optimal = !g.problem.Any && known.Reason == ""
+	return known, nil
+}
+
+// improve replaces a result by better ones: first its start, then its steps.
+func (g *game) improve(ctx context.Context, goal query, start *candidate, known *engine.Result) error {
+	limit := cmp.Or(g.problem.Improve, engine.DefaultImprove)
+	timed, cancel := context.WithTimeoutCause(ctx, limit, fmt.Errorf("the %v for improving the answer ran out", limit))
+	defer cancel()
+	ranking := g.newBudget(timed, "improving").timeOnly()
+	best, err := g.best(ranking, goal, start)
+	if err != nil {
+		return err
+	}
+	adopt := func(steps *budget) error {
+		result, err := g.certify(g.newBudget(ctx, "checking"), steps, best)
+		if err == nil {
+			*known = result
+		}
+		return err
+	}
+	if best != start {
+		err = adopt(nil)
+	}
+	if err == nil && g.problem.BestSteps && known.Policy != nil {
+		err = adopt(ranking)
+	}
+	known.Reason = cmp.Or(ranking.shortfall(), g.doubt())
+	return err
+}
+
+// startQuery is the problem's own question.
+func (g *game) startQuery() query {
+	p := &g.problem
+	q := query{world: g.world(p.Failed), recovery: p.Recovery, ahead: g.horizon(), start: true}
+	if p.From != nil {
+		q.from = q.world.removeDead(packAll(p.From))
+	}
+	if p.Start != nil {
+		q.only = q.world.removeDead(packAll(p.Start))
+	}
+	return q
+}
+
+func faultf(format string, args ...any) error {
+	return fmt.Errorf("%w: explicit engine: %w", engine.ErrFault, fmt.Errorf(format, args...))
+}

@@ -1,0 +1,127 @@
+package explicit
+
+// Availability only grows with copies. So a placement that is partly decided is
+// judged as if each undecided component ran wherever it still has room: what
+// fails then fails in every completion. With all decided, the judgement is exact.
+
+// An outlook is the most that can work in the completions of a partial placement.
+type outlook struct {
+	room   []mask // by undecided component: where a copy still fits
+	canRun []mask // by component
+	hosts  []mask // by component
+	usable []mask // by functionality
+}
+
+func (g *game) newOutlook() outlook {
+	n := len(g.sys.Software)
+	masks := make([]mask, 3*n+len(g.sys.Functionalities))
+	return outlook{room: masks[:n], canRun: masks[n : 2*n], hosts: masks[2*n : 3*n], usable: masks[3*n:]}
+}
+
+// survey updates the outlook. It reports false if no completion is both valid and within reach.
+func (x *search) survey() bool {
+	for s, o := range x.picked {
+		if o != nil {
+			continue
+		}
+		x.room[s] = x.menus[s].reach
+		if len(x.sys.Software[s].Demands) == 0 {
+			continue
+		}
+		for c := range x.menus[s].reach.all() {
+			if !x.load.Fits(s, c) {
+				x.room[s] &^= 1 << c
+			}
+		}
+	}
+	for _, f := range x.providersFirst {
+		x.usable[f] = x.here.live // the greatest fixed point is found from above
+	}
+	for changed := true; changed; {
+		changed = x.narrow() && x.sys.Cyclic
+	}
+	for s, o := range x.picked {
+		if o != nil && o.mustRun&^x.canRun[s] != 0 || o == nil && x.room[s] == 0 && !x.menus[s].optional {
+			return false
+		}
+	}
+	return true
+}
+
+// narrow judges each functionality once, and reports any change.
+func (x *search) narrow() (changed bool) {
+	for _, f := range x.providersFirst {
+		fn := &x.sys.Functionalities[f]
+		missing, local := fn.AtLeast, mask(0)
+		for _, s := range fn.Providers {
+			sw := &x.sys.Software[s]
+			x.canRun[s] = x.here.equipped[s]
+			for _, required := range sw.Required {
+				x.canRun[s] &= x.usable[required]
+			}
+			x.hosts[s] = x.hostsOf(s)
+			if !sw.RemoteUse {
+				local |= x.hosts[s]
+			} else if x.hosts[s] != 0 {
+				missing--
+			}
+		}
+		usable := x.here.live
+		if missing == 1 {
+			usable = local
+		} else if missing > 1 {
+			usable = x.hostingSeveral(f, local, missing)
+		}
+		changed = changed || usable != x.usable[f]
+		x.usable[f] = usable
+	}
+	return changed
+}
+
+func (x *search) hostsOf(s int) mask {
+	o, live := x.picked[s], x.here.live
+	running := x.canRun[s] & live
+	if o == nil {
+		if len(x.sys.Software[s].MayUse) > 0 && x.room[s]&running != 0 {
+			return x.room[s] & live // a backup hosts without running
+		}
+		return x.room[s] & running
+	}
+	replicas := o.members & running
+	if o.passive() {
+		if replicas = o.members & live; !running.has(int(o.primary)) {
+			replicas = 0
+		}
+	}
+	if replicas.count() < o.quorum {
+		replicas = 0
+	}
+	return o.instances&running | replicas
+}
+
+// hostingSeveral returns those of the computers that host at least n local-only providers of f.
+func (x *search) hostingSeveral(f int, computers mask, n int) mask {
+	for c := range computers.all() {
+		hosted := 0
+		for _, s := range x.sys.Functionalities[f].Providers {
+			if !x.sys.Software[s].RemoteUse && x.hosts[s].has(c) {
+				hosted++
+			}
+		}
+		if hosted < n {
+			computers &^= 1 << c
+		}
+	}
+	return computers
+}
+
+// kept counts the critical functionalities that the outlook has available.
+func (x *search) kept() int {
+	n := 0
+	for _, f := range x.critical {
+		if x.usable[f] != 0 {
+			n++
+		}
+	}
+	return n
+}

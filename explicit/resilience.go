@@ -1,0 +1,252 @@
+package explicit
+
+// Resilience is two questions that call each other: a state is safe if every event
+// is answerable, and an event is answerable if some state within reach is
+// available and safe. Both are remembered.
+//
+// Crashes alone come to an end, so plain recursion settles them. With recoveries
+// a question can lead back to itself; it is then assumed true, as the greatest
+// fixed point allows. A "no" holds whatever was assumed. A "yes" holds once a
+// whole pass has refuted none of the assumptions it used.
+
+import (
+	"encoding/binary"
+	"errors"
+	"iter"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/rules"
+)
+
+// A horizon is how many more events a state must survive, or one of the two constants.
+type horizon int
+
+const (
+	allCrashes horizon = -1
+	forever    horizon = -2 // recoveries too
+)
+
+func (g *game) horizon() horizon {
+	switch p := &g.problem; {
+	case p.Goal != engine.Survive:
+		return 0
+	case p.Definition.OneStep:
+		return 1
+	case p.Horizon > 0:
+		return horizon(p.Horizon)
+	case p.Definition.Recoveries:
+		return forever
+	}
+	return allCrashes
+}
+
+func (h horizon) next() horizon {
+	if h > 0 {
+		return h - 1
+	}
+	return h
+}
+
+// A worker is one goroutine's part in a game.
+type worker struct {
+	*game
+	budget *budget
+	owed   int // work not yet charged to the budget
+
+	nesting int
+	assumed map[string]bool // this pass's open or unconfirmed questions, and whether each was relied on
+	refuted bool
+}
+
+// errUnanswerable stops the workers of a state once one of them has its verdict.
+var errUnanswerable = errors.New("an event has no answer")
+
+// do runs a task with a new worker.
+func (g *game) do(b *budget, task func(*worker) error) error {
+	w := &worker{game: g, budget: b}
+	if err := task(w); err != nil {
+		return err
+	}
+	return b.spend(w.owed)
+}
+
+func (w *worker) work(units int) error {
+	const batch = 1 << 12
+	if w.owed += units; w.owed < batch {
+		return nil
+	}
+	units, w.owed = w.owed, 0
+	return w.budget.spend(units)
+}
+
+// safeKey names the question whether a state is safe. Reduced, it names just the core.
+func (g *game) safeKey(here *world, p []packed, ahead horizon, reduced bool) string {
+	key := binary.AppendVarint(append(make([]byte, 0, 64), 's'), int64(ahead))
+	key = append(key, here.key...)
+	for s, d := range p {
+		if reduced && g.sys.Software[s].Restartable(false) {
+			d = packed{}
+		}
+		key = d.appendKey(key)
+	}
+	return string(key)
+}
+
+// safe reports whether every event that may strike a state can be answered.
+// reduced lets the verdict stand for all states with the same core.
+func (w *worker) safe(here *world, p []packed, ahead horizon, reduced bool) (bool, error) {
+	if ahead == 0 || here.final {
+		return true, nil
+	}
+	if ahead == forever {
+		// Most states that lose do so to crashes alone, which need no assumptions.
+		if ok, err := w.safe(here, p, allCrashes, reduced); !ok {
+			return false, err
+		}
+	}
+	key := w.safeKey(here, p, ahead, reduced)
+	if w.nesting == 0 {
+		return w.remember(key, func() (bool, error) { return w.safeInParallel(here, p, ahead) })
+	}
+	return w.ask(key, ahead, func() (bool, error) {
+		w.states.Add(1)
+		for e := range w.sys.Events(w.definition(ahead), here.failed, nil) {
+			if ok, err := w.answerable(here, p, e, ahead.next()); !ok {
+				return false, err
+			}
+		}
+		return true, nil
+	})
+}
+
+func (g *game) definition(ahead horizon) rules.Definition {
+	def := g.problem.Definition
+	def.Recoveries = def.Recoveries && ahead != allCrashes
+	return def
+}
+
+func (w *worker) safeInParallel(here *world, p []packed, ahead horizon) (bool, error) {
+	w.states.Add(1)
+	for events := range batches(w.sys.Events(w.definition(ahead), here.failed, nil)) {
+		err := w.each(len(events), func(i int) error {
+			return w.do(w.budget, func(helper *worker) error {
+				ok, err := helper.confirm(func() (bool, error) { return helper.answerable(here, p, events[i], ahead.next()) })
+				if err == nil && !ok {
+					return errUnanswerable
+				}
+				return err
+			})
+		})
+		if errors.Is(err, errUnanswerable) {
+			return false, nil
+		} else if err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// answerable reports whether some reconfiguration after the event reaches a state that is available and safe.
+func (w *worker) answerable(here *world, p []packed, e rules.Event, ahead horizon) (bool, error) {
+	if err := w.work(eventWork); err != nil {
+		return false, err
+	}
+	q := w.after(here, p, e, ahead)
+	kind := "c"
+	if e.Recover {
+		kind = "r"
+	}
+	for s := range q.from {
+		if w.Reduction == Full && w.sys.Software[s].Restartable(e.Recover) {
+			q.from[s] = packed{}
+		}
+	}
+	return w.ask(kind+w.safeKey(q.world, q.from, ahead, false), ahead, func() (bool, error) {
+		found, err := w.find(q, toDecide, nil)
+		return found != nil && err == nil, err
+	})
+}
+
+// remember answers a question that does not lead back to itself.
+func (w *worker) remember(key string, decide func() (bool, error)) (bool, error) {
+	if verdict, ok := w.verdicts.get(key); ok {
+		return verdict, nil
+	}
+	verdict, err := decide()
+	if err == nil {
+		w.learn(key, verdict)
+	}
+	return verdict, err
+}
+
+func (g *game) learn(key string, verdict bool) {
+	g.keep(entryBytes + len(key))
+	g.verdicts.put(key, verdict)
+}
+
+// ask answers a question within a pass of confirm.
+func (w *worker) ask(key string, ahead horizon, decide func() (bool, error)) (bool, error) {
+	if w.nesting++; w.nesting > maxNesting {
+		return false, tooLarge("its histories are too long")
+	}
+	defer func() { w.nesting-- }()
+	if ahead != forever {
+		return w.remember(key, decide)
+	}
+	if verdict, ok := w.verdicts.get(key); ok {
+		return verdict, nil
+	}
+	if _, ok := w.assumed[key]; ok {
+		w.assumed[key] = true
+		return true, nil
+	}
+	if w.assumed == nil {
+		w.assumed = map[string]bool{}
+	}
+	w.assumed[key] = false
+	verdict, err := decide()
+	if !verdict && err == nil {
+		w.refuted = w.refuted || w.assumed[key]
+		delete(w.assumed, key)
+		w.learn(key, false)
+	}
+	return verdict, err
+}
+
+// confirm repeats a question until its answer rests on no refuted assumption.
+func (w *worker) confirm(question func() (bool, error)) (bool, error) {
+	for {
+		w.assumed, w.refuted = nil, false
+		verdict, err := question()
+		if err != nil {
+			return false, err
+		}
+		if !w.refuted {
+			for key := range w.assumed {
+				w.learn(key, true)
+			}
+		}
+		if !w.refuted || !verdict {
+			return verdict, nil
+		}
+	}
+}
+
+// batches cuts a sequence, which may be too long to hold, into slices to work on in parallel.
+func batches[T any](items iter.Seq[T]) iter.Seq[[]T] {
+	const size = 256
+	return func(yield func([]T) bool) {
+		var batch []T
+		for item := range items {
+			if batch = append(batch, item); len(batch) == size {
+				if !yield(batch) {
+					return
+				}
+				batch = nil
+			}
+		}
+		if batch != nil {
+			yield(batch)
+		}
+	}
+}
