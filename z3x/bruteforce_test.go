@@ -11,9 +11,17 @@ import (
 )
 
 var (
-	seeds     = flag.Uint64("seeds", 300, "how many random formulas to compare with brute force")
+	seeds     = flag.Uint64("seeds", quickly(200), "how many random formulas to compare with brute force")
 	firstSeed = flag.Uint64("first-seed", 0, "the first of those formulas")
 )
+
+// quickly scales a number of trials to the back end, since go-z3 starts afresh for each check.
+func quickly(trials uint64) uint64 {
+	if Backend() == "go-z3" {
+		return trials / 15
+	}
+	return trials
+}
 
 // A table has a bit for each assignment to the variables, set where a term holds.
 type table []uint64

@@ -148,22 +148,34 @@ done:
 	return err;
 }
 
-Z3_error_code z3x_values(z3x_context *c, Z3_solver s, const int *variables, int n, bool *values) {
+// variable_of returns the variable that term is, or 0. Z3 has terms of its own.
+static int variable_of(z3x_context *c, Z3_ast term) {
+	Z3_context z = c->z3;
+	if (!Z3_is_app(z, term) || Z3_get_app_num_args(z, (Z3_app)term) > 0)
+		return 0;
+	Z3_symbol name = Z3_get_decl_name(z, Z3_get_app_decl(z, (Z3_app)term));
+	int v = Z3_get_symbol_kind(z, name) == Z3_INT_SYMBOL ? Z3_get_symbol_int(z, name) : 0;
+	return v > 0 && v < c->count / 2 && c->literals[2 * v] == term ? v : 0;
+}
+
+// The trail holds every assigned literal, and costs much less than a model.
+Z3_error_code z3x_values(z3x_context *c, Z3_solver s, bool *values, int n) {
 	Z3_error_code err;
 	Z3_context z = c->z3;
-	Z3_model model = NULL;
-	TRY(model = Z3_solver_get_model(z, s));
-	Z3_model_inc_ref(z, model);
-	for (int i = 0; i < n; i++) {
-		Z3_func_decl decl;
-		Z3_ast value; // none if the variable does not matter
-		TRY(decl = Z3_get_app_decl(z, Z3_to_app(z, c->literals[variables[i]])));
-		TRY(value = Z3_model_get_const_interp(z, model, decl));
-		TRY(values[i] = value && Z3_get_bool_value(z, value) == Z3_L_TRUE);
+	Z3_ast_vector trail = NULL;
+	int size;
+	TRY(trail = Z3_solver_get_trail(z, s));
+	Z3_ast_vector_inc_ref(z, trail);
+	TRY(size = Z3_ast_vector_size(z, trail));
+	for (int i = 0; i < size; i++) {
+		int v;
+		TRY(v = variable_of(c, Z3_ast_vector_get(z, trail, i)));
+		if (v < n)
+			values[v] = true;
 	}
 done:
-	if (model)
-		Z3_model_dec_ref(z, model);
+	if (trail)
+		Z3_ast_vector_dec_ref(z, trail);
 	return err;
 }
 
@@ -181,15 +193,13 @@ Z3_error_code z3x_core(z3x_context *c, Z3_solver s, int *core, int *n) {
 	}
 	*n = size;
 	for (int i = 0; i < size; i++) {
-		Z3_app app;
-		Z3_symbol name;
+		Z3_ast member;
 		bool negated;
-		TRY(app = (Z3_app)Z3_ast_vector_get(z, members, i));
-		TRY(negated = Z3_get_app_num_args(z, app) == 1);
+		TRY(member = Z3_ast_vector_get(z, members, i));
+		TRY(negated = Z3_get_app_num_args(z, (Z3_app)member) == 1);
 		if (negated)
-			TRY(app = (Z3_app)Z3_get_app_arg(z, app, 0));
-		TRY(name = Z3_get_decl_name(z, Z3_get_app_decl(z, app)));
-		TRY(core[i] = 2 * Z3_get_symbol_int(z, name) + negated);
+			TRY(member = Z3_get_app_arg(z, (Z3_app)member, 0));
+		TRY(core[i] = 2 * variable_of(c, member) + negated);
 	}
 done:
 	if (members)

@@ -9,9 +9,7 @@ package z3x
 import "C"
 
 import (
-	"fmt"
 	"math"
-	"strings"
 	"unsafe"
 )
 
@@ -41,13 +39,6 @@ func (c *backendContext) errorOf(code C.Z3_error_code) error {
 		return ErrMemory
 	}
 	return errorFromReason(C.GoString(C.Z3_get_error_msg(c.c.z3, code)))
-}
-
-func errorFromReason(reason string) error {
-	if strings.Contains(reason, "memory") || strings.Contains(reason, "memout") {
-		return ErrMemory
-	}
-	return fmt.Errorf("%w: %s", ErrUnknown, reason)
 }
 
 type backendSolver struct {
@@ -93,11 +84,10 @@ func (s *backendSolver) check(assumed []literal) (bool, error) {
 // interrupt may be called from any goroutine. Unlike Z3_interrupt, it leaves the context's other solvers alone.
 func (s *backendSolver) interrupt() { C.Z3_solver_interrupt(s.c.z3, s.s) }
 
-// values returns the values of variables in the last check's model.
-func (s *backendSolver) values(variables []literal) ([]bool, error) {
-	values := make([]bool, len(variables))
-	code := C.z3x_values(s.c, s.s, cInts(variables), C.int(len(variables)), (*C.bool)(unsafe.SliceData(values)))
-	return values, s.errorOf(code)
+// values returns the last check's model, by variable, up to the given one.
+func (s *backendSolver) values(variables int) ([]bool, error) {
+	values := make([]bool, variables+1)
+	return values, s.errorOf(C.z3x_values(s.c, s.s, (*C.bool)(unsafe.SliceData(values)), C.int(len(values))))
 }
 
 func (s *backendSolver) core() ([]literal, error) {

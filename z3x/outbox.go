@@ -11,7 +11,8 @@ type literal int32
 // unguarded is the guard of what must hold in any case.
 const unguarded literal = 0
 
-func (l literal) not() literal { return l ^ 1 }
+func (l literal) not() literal  { return l ^ 1 }
+func (l literal) variable() int { return int(l >> 1) }
 
 // A batch holds constraints in a shape that C can walk.
 type batch struct {

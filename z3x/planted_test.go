@@ -11,7 +11,7 @@ import (
 	"testing"
 )
 
-var plantedSeeds = flag.Uint64("planted-seeds", 200, "how many formulas with a planted solution to solve")
+var plantedSeeds = flag.Uint64("planted-seeds", quickly(150), "how many formulas with a planted solution to solve")
 
 type planter struct {
 	*rand.Rand

@@ -6,7 +6,6 @@ import (
 	"io"
 	"strconv"
 	"strings"
-	"unicode"
 )
 
 // WriteSMTLIB writes the assertions as a standard SMT-LIB 2 script that ends in
@@ -61,7 +60,7 @@ func symbol(name string, node int, taken map[string]bool) string {
 // name, as for "and" or "abs". Quoting does not set such a name apart.
 func mayBePredefined(name string) bool {
 	return !strings.ContainsFunc(name, func(r rune) bool {
-		return unicode.IsUpper(r) || strings.ContainsRune(" ()[]{},:@", r)
+		return strings.ContainsRune(" ()[]{},:@", r)
 	})
 }
 

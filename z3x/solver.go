@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 var (
@@ -15,6 +16,14 @@ var (
 
 	errClosed = fmt.Errorf("%w: it is closed", ErrUnknown)
 )
+
+// errorFromReason classifies what Z3 says when it gives up.
+func errorFromReason(reason string) error {
+	if strings.Contains(reason, "memory") || strings.Contains(reason, "memout") {
+		return ErrMemory
+	}
+	return fmt.Errorf("%w: %s", ErrUnknown, reason)
+}
 
 // A Context holds Z3's state for any number of solvers. Only one goroutine at
 // a time may use a context and its solvers. It costs about 17 MB, so keep one
@@ -155,17 +164,13 @@ func (s *Solver) send(limits limits, assumptions []Term) ([]literal, error) {
 
 func (s *Solver) readModel(assumptions []Term) error {
 	fl := &s.flattener
-	literals := make([]literal, len(fl.inputs))
-	for i, t := range fl.inputs {
-		literals[i] = fl.literals[t]
-	}
-	values, err := s.backend.values(literals)
+	values, err := s.backend.values(fl.out.variables)
 	if err != nil {
 		return err
 	}
 	var trueVariables []Term
-	for i, t := range fl.inputs {
-		if values[i] {
+	for _, t := range fl.inputs {
+		if values[fl.literals[t].variable()] {
 			trueVariables = append(trueVariables, t)
 		}
 	}

@@ -58,6 +58,8 @@ func (f *Formula) atLeast(ws []Weighted, bound *big.Int) Term {
 		return f.Or(args...)
 	case lightest.Cmp(new(big.Int).Sub(&s.total, &s.bound)) > 0:
 		return f.And(args...)
+	case args[0].negated(): // so that a sum and its complement are one node
+		return f.gate(node{kind: threshold, args: negations(args), sum: s.complement()}).Not()
 	}
 	return f.gate(node{kind: threshold, args: args, sum: s})
 }
@@ -150,9 +152,13 @@ func (f *Formula) sumOf(t Term) ([]Term, *sum) {
 	if !t.negated() {
 		return n.args, n.sum
 	}
-	args := make([]Term, len(n.args))
-	for i, arg := range n.args {
-		args[i] = arg.Not()
+	return negations(n.args), n.sum.complement()
+}
+
+func negations(ts []Term) []Term {
+	negated := make([]Term, len(ts))
+	for i, t := range ts {
+		negated[i] = t.Not()
 	}
-	return args, n.sum.complement()
+	return negated
 }
