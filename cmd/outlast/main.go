@@ -35,6 +35,7 @@ type action func(ctx context.Context, args []string) error
 // commands lists the commands in the order of the help.
 func commands() []command {
 	return []command{
+		importCommand(),
 		examplesCommand(),
 		schemaCommand(),
 		versionCommand(),

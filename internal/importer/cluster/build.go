@@ -1,0 +1,228 @@
+package cluster
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/models"
+)
+
+// A builder turns a cluster into a model, changing the cluster as it goes.
+type builder struct {
+	*Cluster
+	options Options
+	notes   *Notes
+
+	model    *models.Model
+	comments Comments
+
+	critical map[*Workload]bool
+	// judged are the workloads that become software: all but the residents that nothing needs.
+	judged    []*Workload
+	conflicts map[*Workload][]Conflict // each under its A, and turned round under its B
+	reserved  []Amounts                // on each node, for what is not software in the model
+
+	computers     []string          // the name of each node
+	domainTypes   map[string]string // the device type of each kind of domain
+	pools         []pool
+	functionality map[*Workload]string
+	entries       map[*Workload][]models.Software
+}
+
+// Comments holds remarks on the entries of a model, by section and name.
+type Comments map[[2]string]string
+
+// At returns the remark on the entry that the keys lead to.
+func (c Comments) At(keys ...string) string {
+	if len(keys) != 2 {
+		return ""
+	}
+	var wrapped strings.Builder
+	if remark := c[[2]string{keys[0], keys[1]}]; remark != "" {
+		text.Wrap(&wrapped, "", printable(remark))
+	}
+	return wrapped.String()
+}
+
+// Model returns the cluster's model, and adds to the notes what it rests on. It uses the cluster up.
+func (c *Cluster) Model(options Options, notes *Notes) (*models.Model, Comments, error) {
+	b := &builder{Cluster: c, options: options, notes: notes, model: &models.Model{}, comments: Comments{}}
+	c.applyOverrides(notes)
+	c.mergeEnsembles()
+	if err := b.chooseCritical(); err != nil {
+		return nil, nil, err
+	}
+	b.assumeRequests()
+	b.indexConflicts()
+	if n := b.countApart(); n > maxApartRules {
+		return nil, nil, fmt.Errorf("anti-affinities and host ports make %d apart rules, over the limit of %d", n, maxApartRules)
+	}
+	b.settleResidents()
+	b.place()
+	if err := b.addHardware(); err != nil {
+		return nil, nil, err
+	}
+	b.addSoftware()
+	b.addApart()
+	b.noteAssumptions()
+	return b.model, b.comments, nil
+}
+
+func (b *builder) chooseCritical() error {
+	b.critical = map[*Workload]bool{}
+	for _, pattern := range b.options.Critical {
+		found := false
+		for _, w := range b.Workloads {
+			if w.matches(pattern) {
+				b.critical[w], found = true, true
+			}
+		}
+		if !found {
+			return fmt.Errorf("--critical %s names no workload; the files have %s", pattern, b.someNames())
+		}
+	}
+	if b.options.Critical == nil {
+		b.chooseCriticalByDefault()
+	}
+	needed := map[*Workload]bool{}
+	var need func(*Workload)
+	need = func(w *Workload) {
+		if !needed[w] {
+			needed[w] = true
+			for _, other := range w.Requires {
+				need(other)
+			}
+		}
+	}
+	for _, w := range b.Workloads {
+		if b.critical[w] || !w.Resident {
+			need(w)
+		}
+	}
+	for _, w := range b.Workloads {
+		if needed[w] {
+			b.judged = append(b.judged, w)
+		} else {
+			b.notes.Add(Approximated, "what belongs to a node (DaemonSets, static pods, global services) is taken off "+
+				"its capacity and dies with it; it is not critical unless --critical names it", w.String())
+		}
+	}
+	return nil
+}
+
+func (b *builder) chooseCriticalByDefault() {
+	minor := func(w *Workload) bool { return w.Resident || w.Incidental }
+	nothingElse := !slices.ContainsFunc(b.Workloads, func(w *Workload) bool { return !minor(w) })
+	for _, w := range b.Workloads {
+		b.critical[w] = *cmp.Or(w.Overrides.Critical, new(nothingElse || !minor(w)))
+		if w.Incidental && w.Overrides.Critical == nil && !nothingElse {
+			b.notes.Add(Approximated, "bare pods that no Service or budget selects die with their node, "+
+				"and are not critical (--critical NAME makes them so)", w.String())
+		}
+	}
+}
+
+func (w *Workload) matches(pattern string) bool {
+	return slices.ContainsFunc(append([]string{w.Name}, w.Aliases...), func(name string) bool {
+		if strings.Contains(pattern, "/") {
+			name = w.Namespace + "/" + name
+		}
+		matched, _ := path.Match(pattern, name) // a malformed pattern names no workload
+		return matched
+	})
+}
+
+func (b *builder) someNames() string {
+	var names []string
+	for _, w := range b.Workloads[:min(len(b.Workloads), 20)] {
+		names = append(names, w.String())
+	}
+	if len(names) < len(b.Workloads) {
+		names = append(names, "and more")
+	}
+	return cmp.Or(strings.Join(names, ", "), "none")
+}
+
+// atLeast returns how many replicas of a workload must serve.
+func (b *builder) atLeast(w *Workload) int {
+	switch {
+	case w.Overrides.AtLeast > 0:
+		return min(w.Overrides.AtLeast, w.Desired)
+	case w.Quorum != "":
+		return models.Majority.Of(len(w.Replicas))
+	case b.options.AllReplicas:
+		return w.Desired
+	default:
+		return max(w.Budget, 1)
+	}
+}
+
+func (b *builder) assumeRequests() {
+	unstated := map[*Workload][]string{}
+	for _, r := range []struct {
+		resource, word, flag string
+		amount               int64
+		format               func(int64) string
+	}{
+		{CPU, "CPU", "--assume-cores", b.options.AssumeCores, models.FormatCores},
+		{Memory, "memory", "--assume-ram", b.options.AssumeRAM, models.FormatRAM},
+	} {
+		var silent []string
+		for _, w := range b.Workloads {
+			if w.fillDemand(r.resource, r.amount) {
+				silent = append(silent, w.String())
+				unstated[w] = append(unstated[w], r.word)
+			}
+		}
+		count := fmt.Sprintf("%d of %s state no %s request", len(silent), text.Count(len(b.Workloads), "workload", "workloads"), r.word)
+		if len(silent) > 0 && r.amount > 0 {
+			b.notes.Add(Approximated, count+", and are assumed to take "+r.format(r.amount)+" a replica", silent...)
+		} else if len(silent) > 0 {
+			b.notes.Add(Warning, count+", so they fit anywhere ("+r.flag+" assumes one)", silent...)
+		}
+	}
+	for w, words := range unstated {
+		w.Comment("states no " + text.Or(words) + " request")
+	}
+}
+
+// fillDemand gives the amount to the replicas that state none, and reports whether there were any.
+func (w *Workload) fillDemand(resource string, amount int64) (filled bool) {
+	for _, r := range w.Replicas {
+		if _, stated := r.Demand[resource]; !stated {
+			r.Demand[resource], filled = amount, true
+		}
+	}
+	return filled
+}
+
+func (b *builder) noteAssumptions() {
+	var control []string
+	for _, node := range b.Nodes {
+		if node.Control {
+			control = append(control, node.Name)
+		}
+	}
+	switch n := len(control); {
+	case n == 1:
+		b.notes.Add(Warning, "the control plane is a single node; if that one fails, nothing is restarted, whatever the verdict", control...)
+	case n > 1 && n-b.options.Failures < models.Majority.Of(n):
+		b.notes.Add(Warning, fmt.Sprintf("the control plane has %d nodes, and loses its majority if %d of them fail", n, n-n/2), control...)
+	}
+	if b.MadeUp && (b.options.Cores == models.Unlimited || b.options.RAM == models.Unlimited) {
+		b.notes.Add(Warning, "without --cores and --ram, the made-up nodes have no limit on them")
+	}
+	b.notes.Add(Assumed, `the control plane survives; "resilient" means that a way exists, not that the scheduler will find it`)
+	for _, w := range b.judged {
+		if !w.Resident && w.Quorum == "" && b.atLeast(w) < w.Desired {
+			b.notes.Add(Assumed, "only as many replicas as atLeast says have to run (--all-replicas asks for every one)")
+		}
+		if !w.Resident && !b.critical[w] && !b.Running {
+			b.notes.Add(Assumed, "a workload that nothing critical needs may be left out of the placement, and then takes no room")
+		}
+	}
+}

@@ -1,0 +1,60 @@
+package cluster
+
+import (
+	"path"
+	"slices"
+	"strings"
+)
+
+// A Host is a word of some configuration that may be a host name. It may as
+// well be part of a password, so it is only ever looked up, never printed.
+type Host struct {
+	Name string
+	// Address is set if a port follows the name or a URL scheme precedes it.
+	Address bool
+	// Whole is set if nothing else is in the text.
+	Whole bool
+}
+
+// Hosts returns the words of a text that may name another machine.
+func Hosts(text string) []Host {
+	var hosts []Host
+	for start, end := 0, 0; end < len(text); end++ {
+		for start = end; end < len(text) && isHostByte(text[end]); {
+			end++
+		}
+		before, after := text[:start], text[end:]
+		name := strings.ToLower(strings.Trim(text[start:end], "."))
+		inURL := strings.HasSuffix(before, "://")
+		inPath := strings.HasSuffix(before, "/") && !strings.HasSuffix(before, "//")
+		if inPath || name == "localhost" || strings.HasPrefix(after, "://") || strings.Trim(name, "0123456789.-_") == "" {
+			continue
+		}
+		hosts = append(hosts, Host{Name: name, Address: inURL || startsWithPort(after), Whole: before == "" && after == ""})
+	}
+	return hosts
+}
+
+func isHostByte(c byte) bool {
+	return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || c == '-' || c == '.' || c == '_'
+}
+
+func startsWithPort(text string) bool {
+	digits, ok := strings.CutPrefix(text, ":")
+	rest := strings.TrimLeft(digits, "0123456789")
+	n := len(digits) - len(rest)
+	return ok && 2 <= n && n <= 5 && (rest == "" || !isHostByte(rest[0]) && rest[0] != '@')
+}
+
+// IsPlumbing reports whether a path on a node is a part of the system that every
+// node has, such as a socket or /proc, and so holds no state of the pod that mounts it.
+func IsPlumbing(hostPath string, readOnly bool) bool {
+	hostPath = path.Clean(hostPath)
+	under := func(dir string) bool { return hostPath == dir || strings.HasPrefix(hostPath, dir+"/") }
+	system := []string{
+		"/proc", "/sys", "/dev", "/run", "/var/run", "/var/log", "/lib/modules", "/etc/localtime", "/etc/timezone",
+		"/etc/hostname", "/etc/machine-id", "/var/lib/kubelet", "/var/lib/docker/containers", "/var/lib/containerd",
+	}
+	return hostPath == "/" || hostPath == "/var/lib/docker" || strings.HasSuffix(hostPath, ".sock") ||
+		slices.ContainsFunc(system, under) || readOnly && (under("/etc") || under("/usr"))
+}

@@ -1,0 +1,58 @@
+package cluster
+
+import (
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// A namer hands out names that differ from each other, also once counts are spelled out.
+type namer map[string]bool
+
+// take returns the wanted name if it is free, else one like it.
+func (n namer) take(wanted string) string {
+	base := strings.Map(func(r rune) rune {
+		if unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark) || strings.ContainsRune("-_./", r) {
+			return r
+		}
+		return '-'
+	}, wanted)
+	name := base
+	for i := 2; n[name] || name == ""; i++ {
+		name = base + "-" + strconv.Itoa(i)
+	}
+	n[name] = true
+	return name
+}
+
+// takeCounted returns a name for an entry with a count: owned, which the caller
+// has taken, unless one of owned0, owned1 … is another's.
+func (n namer) takeCounted(owned string, count int) string {
+	name := owned
+	for {
+		names := spellOut(name, count)
+		free := name == owned || !n[name]
+		for _, each := range names {
+			free = free && !n[each]
+		}
+		if free {
+			for _, each := range append(names, name) {
+				n[each] = true
+			}
+			return name
+		}
+		name += "-"
+	}
+}
+
+// spellOut returns the names that an entry with that count stands for.
+func spellOut(name string, count int) []string {
+	if count == 0 {
+		return []string{name}
+	}
+	names := make([]string, count)
+	for i := range names {
+		names[i] = name + strconv.Itoa(i)
+	}
+	return names
+}

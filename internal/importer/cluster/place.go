@@ -1,0 +1,237 @@
+package cluster
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+)
+
+func (b *builder) indexConflicts() {
+	b.conflicts = map[*Workload][]Conflict{}
+	seen := map[Conflict]bool{}
+	b.Conflicts = slices.DeleteFunc(b.Conflicts, func(c Conflict) bool {
+		turned := Conflict{c.B, c.A, c.By}
+		if seen[c] {
+			return true
+		}
+		seen[c], seen[turned] = true, true
+		b.conflicts[c.A] = append(b.conflicts[c.A], c)
+		if c.A != c.B {
+			b.conflicts[c.B] = append(b.conflicts[c.B], turned)
+		}
+		return false
+	})
+}
+
+// settleResidents reserves their room, and keeps other replicas away from those they conflict with.
+func (b *builder) settleResidents() {
+	b.reserved = emptyAmounts(len(b.Nodes))
+	for _, w := range b.Workloads {
+		if !w.Resident {
+			continue
+		}
+		for _, r := range w.Replicas {
+			b.reserved[r.Node].add(r.Demand)
+		}
+		for _, c := range b.conflicts[w] {
+			taken := map[string]bool{}
+			for _, r := range w.Replicas {
+				taken[b.domain(r.Node, c.By)] = true
+			}
+			for i, r := range c.B.Replicas {
+				c.B.Replicas[i].Eligible = r.Eligible.Filter(func(n int) bool { return !taken[b.domain(n, c.By)] })
+			}
+		}
+	}
+}
+
+func emptyAmounts(n int) []Amounts {
+	all := make([]Amounts, n)
+	for i := range all {
+		all[i] = Amounts{}
+	}
+	return all
+}
+
+// add stops counting well before the sum could overflow.
+func (a Amounts) add(b Amounts) {
+	for resource, n := range b {
+		a[resource] = min(a[resource]+n, 2*MaxAmount)
+	}
+}
+
+// mobile yields the replicas that a scheduler places.
+func (b *builder) mobile(yield func(*Workload, *Replica) bool) {
+	for _, w := range b.Workloads {
+		for i := range w.Replicas {
+			if !w.Resident && !yield(w, &w.Replicas[i]) {
+				return
+			}
+		}
+	}
+}
+
+// lacks reports whether a node that already has used cannot take demand.
+func (n Node) lacks(used, demand Amounts) bool {
+	for resource, amount := range demand {
+		capacity, limited := n.Capacity[resource]
+		if (limited || resource != CPU && resource != Memory) && amount > 0 && used[resource]+amount > capacity {
+			return true
+		}
+	}
+	return false
+}
+
+// A layout is a placement in the making.
+type layout struct {
+	*builder
+	used  []Amounts // on each node, with what is reserved there
+	nodes map[*Workload][]int
+}
+
+func (b *builder) newLayout() *layout {
+	l := &layout{builder: b, nodes: map[*Workload][]int{}}
+	for _, reserved := range b.reserved {
+		l.used = append(l.used, maps.Clone(reserved))
+	}
+	return l
+}
+
+func (l *layout) put(w *Workload, r *Replica, node int) {
+	r.Node = node
+	l.used[node].add(r.Demand)
+	l.nodes[w] = append(l.nodes[w], node)
+}
+
+func (l *layout) conflicted(w *Workload, node int) bool {
+	return slices.ContainsFunc(l.conflicts[w], func(c Conflict) bool {
+		domain := l.domain(node, c.By)
+		return slices.ContainsFunc(l.nodes[c.B], func(other int) bool { return l.domain(other, c.By) == domain })
+	})
+}
+
+// place makes a valid placement of what the files show, or decides that there is to be none.
+// A cluster may run what its scheduler would refuse, but a model's placement may not.
+func (b *builder) place() {
+	if b.Running && b.MadeUp && !b.fitsAsItRuns() {
+		b.notes.Add(Skipped, "where the pods run now, because they do not fit the made-up nodes that way")
+		b.Running = false
+	}
+	for w, r := range b.mobile {
+		if r.Node >= 0 && w.Local && b.options.NoPlacement && !b.MadeUp {
+			r.Eligible = NodeSet{r.Node} // its state is there
+		}
+	}
+	if b.Running = b.Running && !b.options.NoPlacement; !b.Running {
+		for _, r := range b.mobile {
+			r.Node = Unseen
+		}
+		return
+	}
+	l := b.newLayout()
+	l.keepRunning()
+	l.stretchCapacity()
+	l.placeUnseen()
+	for w, r := range b.mobile {
+		if r.Node == Down {
+			b.notes.Add(Warning, "replicas that are pending, missing or on a lost node do not run at the start", w.String())
+		}
+	}
+}
+
+func (b *builder) fitsAsItRuns() bool {
+	l := b.newLayout()
+	for w, r := range b.mobile {
+		if r.Node >= 0 {
+			if b.Nodes[r.Node].lacks(l.used[r.Node], r.Demand) {
+				return false
+			}
+			l.put(w, r, r.Node)
+		}
+	}
+	return true
+}
+
+func (l *layout) keepRunning() {
+	for w, r := range l.mobile {
+		node := r.Node
+		if node < 0 {
+			continue
+		}
+		if !l.conflicted(w, node) {
+			l.put(w, r, node)
+			if !r.Eligible.Has(node) {
+				r.Eligible = r.Eligible.with(node)
+				w.Comment("a replica stays on a node that would not take it now")
+			}
+			continue
+		}
+		l.notes.Add(Warning, "a replica runs against an anti-affinity rule; it keeps its room, but the model "+
+			"has it on another node, or not running if it has state or fits nowhere", w.String())
+		l.reserved[node].add(r.Demand)
+		l.used[node].add(r.Demand)
+		if r.Node = Unseen; w.Local || w.Unmanaged || w.Quorum != "" {
+			r.Node = Down
+		}
+	}
+}
+
+// stretchCapacity makes an over-committed node exactly full: it keeps its pods and takes no more.
+func (l *layout) stretchCapacity() {
+	for i, node := range l.Nodes {
+		for resource, used := range l.used[i] {
+			if used > l.reserved[i][resource] && node.lacks(nil, Amounts{resource: used}) {
+				node.Capacity[resource] = used
+				l.Nodes[i].Comment = joinComments(node.Comment, "over-committed")
+				l.notes.Add(Warning, "pods ask for more than these nodes have; the model raises their capacity to be exactly full", node.Name)
+			}
+		}
+	}
+}
+
+// placeUnseen puts replicas that the files do not show where a scheduler might: the largest first, spread out.
+func (l *layout) placeUnseen() {
+	type unseen struct {
+		*Workload
+		*Replica
+	}
+	var queue []unseen
+	for w, r := range l.mobile {
+		if r.Node == Unseen {
+			queue = append(queue, unseen{w, r})
+		}
+	}
+	slices.SortStableFunc(queue, func(a, b unseen) int {
+		return cmp.Or(cmp.Compare(b.Demand[CPU], a.Demand[CPU]), cmp.Compare(b.Demand[Memory], a.Demand[Memory]))
+	})
+	for _, u := range queue {
+		open := u.Eligible.Filter(func(n int) bool { return !l.Nodes[n].lacks(l.used[n], u.Demand) && !l.conflicted(u.Workload, n) })
+		if len(open) == 0 {
+			u.Node = Down
+			continue
+		}
+		inZone, onNode := map[string]int{}, map[int]int{}
+		for _, n := range l.nodes[u.Workload] {
+			inZone[l.domain(n, Zone)]++
+			onNode[n]++
+		}
+		free := func(n int) int64 { return l.Nodes[n].Capacity[CPU] - l.used[n][CPU] }
+		l.put(u.Workload, u.Replica, slices.MinFunc(open, func(a, b int) int {
+			return cmp.Or(onNode[a]-onNode[b], inZone[l.domain(a, Zone)]-inZone[l.domain(b, Zone)], cmp.Compare(free(b), free(a)))
+		}))
+		u.Comment("its placement is a guess")
+		l.notes.Add(Approximated, "the files do not show where these run, so they were put where there is room "+
+			"(--no-placement searches for the whole placement)", u.Workload.String())
+	}
+}
+
+func joinComments(comments ...string) string {
+	joined := ""
+	for _, c := range comments {
+		if joined != "" && c != "" {
+			joined += "; "
+		}
+		joined += c
+	}
+	return joined
+}

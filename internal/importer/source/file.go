@@ -1,0 +1,175 @@
+// Package source finds the files to import and reads them as YAML or JSON
+// values that know their file and line.
+//
+// The files hold passwords, so no error from this package quotes a value.
+package source
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+)
+
+// Limits on the input, well above real use.
+const (
+	maxFileSize     = 128 << 20
+	maxDocumentSize = 16 << 20 // of one object; a list is read an item at a time
+	maxDepth        = 200
+	maxAliased      = 1_000_000 // values that aliases add to one file
+)
+
+// Stdin is the path that stands for standard input.
+const Stdin = "-"
+
+// A File is one input.
+type File struct {
+	Path string
+	// InFolder is set if the user named a folder above the file, which may then be unrelated.
+	InFolder bool
+}
+
+// Name is what messages call the file.
+func (f File) Name() string {
+	if f.Path == Stdin {
+		return "<stdin>"
+	}
+	return f.Path
+}
+
+// Find lists the files that paths name, once each. A folder stands for the
+// YAML and JSON files below it, hidden ones aside.
+func Find(paths []string) ([]File, error) {
+	var files []File
+	seen := map[string]bool{}
+	for _, path := range paths {
+		found, err := find(path)
+		if err != nil {
+			return nil, err
+		}
+		for _, f := range found {
+			if clean := filepath.Clean(f.Path); !seen[clean] {
+				seen[clean] = true
+				files = append(files, f)
+			}
+		}
+	}
+	return files, nil
+}
+
+func find(path string) ([]File, error) {
+	if path == Stdin {
+		return []File{{Path: path}}, nil
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, pathError(path, err)
+	}
+	if !info.IsDir() {
+		return []File{{Path: path}}, nil
+	}
+	var files []File
+	err = fs.WalkDir(os.DirFS(path), ".", func(name string, entry fs.DirEntry, err error) error {
+		full := filepath.Join(path, name)
+		hidden := name != "." && strings.HasPrefix(filepath.Base(name), ".")
+		switch {
+		case err != nil:
+			return pathError(full, err)
+		case hidden && entry.IsDir():
+			return fs.SkipDir
+		case !hidden && !entry.IsDir() && slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(name))):
+			files = append(files, File{Path: full, InFolder: true})
+		}
+		return nil
+	})
+	if err == nil && len(files) == 0 {
+		err = fmt.Errorf("%s: the folder has no .yaml, .yml or .json file", path)
+	}
+	return files, err
+}
+
+// Text returns the file's content as UTF-8 with Unix line ends.
+func (f File) Text(stdin io.Reader) ([]byte, error) {
+	in := stdin
+	if f.Path != Stdin {
+		file, err := os.Open(f.Path)
+		if err != nil {
+			return nil, pathError(f.Path, err)
+		}
+		defer file.Close()
+		in = file
+	}
+	data, err := readLimited(in)
+	if err == nil {
+		data, err = normalize(data)
+	}
+	if err != nil {
+		return nil, pathError(f.Name(), err)
+	}
+	return data, nil
+}
+
+// readLimited reads in pieces, so that refusing a stream costs no more memory than the limit.
+func readLimited(in io.Reader) ([]byte, error) {
+	var pieces [][]byte
+	for size, next := 0, 32<<10; size <= maxFileSize; next = min(2*next, 4<<20) {
+		piece := make([]byte, next)
+		n, err := io.ReadFull(in, piece)
+		pieces, size = append(pieces, piece[:n]), size+n
+		atEnd := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+		if atEnd && size <= maxFileSize {
+			return bytes.Join(pieces, nil), nil
+		}
+		if err != nil && !atEnd {
+			return nil, err
+		}
+	}
+	return nil, fmt.Errorf("the file is larger than the limit of %d MiB; split it, by namespace for instance", maxFileSize>>20)
+}
+
+func normalize(data []byte) ([]byte, error) {
+	if order, ok := utf16Order(data); ok {
+		var err error
+		if data, err = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data); err != nil {
+			return nil, err
+		}
+	}
+	if bytes.IndexByte(data, 0) >= 0 {
+		return nil, errors.New("not a text file in UTF-8 or UTF-16; if it is compressed, unpack it first")
+	}
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	// Files joined with cat have a byte-order mark each; DOS ended a file with Ctrl-Z.
+	for _, r := range [][2]string{{"\r\n", "\n"}, {"\r", "\n"}, {"\n\ufeff", "\n"}, {"\x1a", ""}} {
+		if old := []byte(r[0]); bytes.Contains(data, old) {
+			data = bytes.ReplaceAll(data, old, []byte(r[1]))
+		}
+	}
+	// Names are ASCII in both formats, so stray Latin-1 can only be in text that does not matter.
+	return bytes.ToValidUTF8(data, []byte("\ufffd")), nil
+}
+
+// utf16Order recognises UTF-16 by its mark or, without one, by an ASCII first character.
+func utf16Order(data []byte) (unicode.Endianness, bool) {
+	switch {
+	case len(data) < 2:
+		return unicode.BigEndian, false
+	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
+		return unicode.LittleEndian, true
+	default:
+		return unicode.BigEndian, data[0] == 0xfe && data[1] == 0xff || data[0] == 0 && data[1] != 0
+	}
+}
+
+func pathError(name string, err error) error {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		err = inner.Err
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}

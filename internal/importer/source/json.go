@@ -1,0 +1,145 @@
+package source
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+
+	"gopkg.in/yaml.v3"
+)
+
+// skipped decodes any JSON value to nothing.
+type skipped struct{}
+
+func (*skipped) UnmarshalJSON([]byte) error { return nil }
+
+func (r *reader) readJSON(text []byte, values [][2]int) error {
+	lines := lineCounter{span: span{text, 1}}
+	for _, v := range values {
+		whole := span{text[v[0]:v[1]], lines.at(v[0])}
+		p := newJSONParser(r, whole)
+		p.lazy = true
+		root, err := p.parse(0)
+		if err != nil {
+			return err
+		}
+		list := r.value(root)
+		if root.Kind != yaml.SequenceNode && !isList(list) {
+			if err := r.emit(list, Value{}); err != nil {
+				return err
+			}
+			continue
+		}
+		for _, item := range p.items {
+			node, err := newJSONParser(r, item).parse(0)
+			if err == nil {
+				err = r.emit(r.value(node), list)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// A lineCounter turns growing offsets into lines.
+type lineCounter struct {
+	span
+	offset int
+}
+
+func (c *lineCounter) at(offset int) int {
+	c.line += bytes.Count(c.text[c.offset:offset], []byte("\n"))
+	c.offset = offset
+	return c.line
+}
+
+// A jsonParser builds the tree that the YAML parser would, from valid JSON.
+type jsonParser struct {
+	*reader
+	dec   *json.Decoder
+	lines lineCounter
+	// With lazy set, the elements of a list of objects are left in items, unparsed.
+	lazy      bool
+	items     []span
+	itemBytes int
+}
+
+func newJSONParser(r *reader, s span) *jsonParser {
+	p := &jsonParser{reader: r, dec: json.NewDecoder(bytes.NewReader(s.text)), lines: lineCounter{span: s}}
+	p.dec.UseNumber()
+	return p
+}
+
+func (p *jsonParser) offset() int { return int(p.dec.InputOffset()) }
+
+func (p *jsonParser) parse(depth int) (*yaml.Node, error) { return p.parseValue(depth, depth == 0) }
+
+func (p *jsonParser) parseValue(depth int, holdsObjects bool) (*yaml.Node, error) {
+	token, err := p.dec.Token()
+	line := p.lines.at(p.offset())
+	switch {
+	case err != nil:
+		return nil, p.errorAt(line, "not valid JSON")
+	case depth > maxDepth:
+		return nil, p.tooDeep(line)
+	}
+	if err := p.checkSize(span{p.lines.text[p.itemBytes:p.offset()], line}); err != nil {
+		return nil, err
+	}
+	node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Line: line}
+	switch token := token.(type) {
+	case nil:
+		node.Tag = "!!null"
+	case string:
+		node.Value = token
+	case json.Delim:
+		node.Kind, node.Tag = yaml.MappingNode, "!!map"
+		if token == '[' {
+			node.Kind, node.Tag = yaml.SequenceNode, "!!seq"
+		}
+		return node, p.parseContent(node, depth, holdsObjects)
+	default:
+		node.Value = fmt.Sprint(token)
+	}
+	return node, nil
+}
+
+func (p *jsonParser) parseContent(node *yaml.Node, depth int, holdsObjects bool) error {
+	for p.dec.More() {
+		key := ""
+		if n := len(node.Content); node.Kind == yaml.MappingNode && n%2 == 1 {
+			key = node.Content[n-1].Value
+		}
+		var err error
+		switch {
+		case p.lazy && holdsObjects && node.Kind == yaml.SequenceNode:
+			err = p.setAside()
+		case key == "managedFields": // half of a dump, and of no use here
+			node.Content = node.Content[:len(node.Content)-1]
+			err = p.dec.Decode(new(skipped))
+		default:
+			var child *yaml.Node
+			child, err = p.parseValue(depth+1, depth == 0 && fold(key) == "items")
+			node.Content = append(node.Content, child)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	_, err := p.dec.Token()
+	return err
+}
+
+func (p *jsonParser) setAside() error {
+	start := p.offset()
+	if err := p.dec.Decode(new(skipped)); err != nil {
+		return err
+	}
+	text := bytes.TrimLeft(p.lines.text[start:p.offset()], ", \t\n")
+	item := span{text, p.lines.at(p.offset() - len(text))}
+	p.items = append(p.items, item)
+	p.itemBytes += p.offset() - start
+	return p.checkSize(item)
+}
