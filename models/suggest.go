@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 )
 
 // nearest returns the candidate that word is most likely a slip for, or "".
@@ -30,7 +31,7 @@ func (r *report) nearest(word string, candidates iter.Seq[string]) string {
 
 // slips is the edit distance, where case is free and a letter out of place is one edit.
 func slips(a, b string) int {
-	a, b = strings.ToLower(a), strings.ToLower(b)
+	a, b = strings.ToLower(norm.NFC.String(a)), strings.ToLower(norm.NFC.String(b))
 	d := levenshtein.ComputeDistance(a, b)
 	if d == 2 && sameLetters(a, b) {
 		return 1
@@ -51,6 +52,9 @@ func (r *report) suggest(word string, candidates iter.Seq[string]) string {
 		return "; for several names, write [" + word + "]"
 	}
 	if c := r.nearest(word, candidates); c != "" {
+		if norm.NFC.String(c) == norm.NFC.String(word) {
+			return fmt.Sprintf("; the name that looks the same has other Unicode characters: %+q, not %+q", c, word)
+		}
 		return "; did you mean " + quote(c) + "?"
 	}
 	var few []string
