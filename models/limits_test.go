@@ -77,8 +77,9 @@ func BenchmarkRefusal(b *testing.B) {
 		b.Run(message, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
-				_, err := Read("m.yaml", strings.NewReader(text))
-				problemsOf(b, err)
+				if _, err := Read("m.yaml", strings.NewReader(text)); err == nil {
+					b.Fatal("accepted")
+				}
 			}
 		})
 	}

@@ -25,7 +25,7 @@ func (p Problem) String() string {
 }
 
 // Problems is all that is wrong with a model, in the order of its file.
-type Problems []Problem
+type Problems []Problem //nolint:errname // a list, like go/scanner.ErrorList
 
 // Error returns one line a problem.
 func (ps Problems) Error() string {

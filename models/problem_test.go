@@ -103,7 +103,9 @@ func TestValidateModelMadeInGo(t *testing.T) {
 			t.Errorf("an invalid model has the warnings %v", warnings)
 		}
 	}
-	problemsOf(t, (*Model)(nil).Validate())
+	if (*Model)(nil).Validate() == nil {
+		t.Error("a nil model is valid")
+	}
 }
 
 func checkPrintable(t testing.TB, messages string) {

@@ -1,0 +1,50 @@
+package models
+
+import (
+	"os"
+	"strings"
+	"testing"
+)
+
+func reference(t *testing.T) string {
+	t.Helper()
+	page, err := os.ReadFile("../docs/model.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(page)
+}
+
+func TestReferenceHasEveryKey(t *testing.T) {
+	page := reference(t)
+	var words []string
+	for _, set := range []keySet{modelKeys, computerKeys, softwareKeys, protocolKeys, failuresKeys, boundKeys, apartKeys, deploymentKeys} {
+		words = append(words, set.keys...)
+	}
+	for _, name := range paperNames {
+		words = append(words, name.paper)
+	}
+	for _, word := range append(words, builtinProtocols...) {
+		if !strings.Contains(page, "`"+word+"`") {
+			t.Errorf("the reference does not mention %s", word)
+		}
+	}
+}
+
+func TestRecipesAreClean(t *testing.T) {
+	_, section, _ := strings.Cut(reference(t), "\n## Recipes\n")
+	recipes := strings.Split(section, "```yaml\n")[1:]
+	if len(recipes) == 0 {
+		t.Fatal("no recipes")
+	}
+	schema := compiledSchema(t)
+	for _, recipe := range recipes {
+		text, _, _ := strings.Cut(recipe, "```")
+		if warnings := mustParse(t, text).Warnings(); len(warnings) > 0 {
+			t.Errorf("%v in\n%s", warnings, text)
+		}
+		if err := schemaError(t, schema, []byte(text)); err != nil {
+			t.Errorf("%v in\n%s", err, text)
+		}
+	}
+}
