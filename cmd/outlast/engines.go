@@ -2,23 +2,112 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/explicit"
+	"github.com/outlast/outlast/rules"
+	"github.com/outlast/outlast/z3x"
+)
+
+const (
+	smtEngine      = "smt"
+	explicitEngine = "explicit"
 )
 
 // engineOptions choose an engine and tune it.
 type engineOptions struct {
 	engineName string
+
+	encoding, cardinality string
+	noShortcuts           bool
+
+	reduction, prune string
+	effort           int
 }
 
 // engineFlags declares --engine and the flags of each engine.
 func (o *solveOptions) engineFlags() *solveOptions {
-	o.engineName = "smt"
-	choiceFlag(o.flags, &o.engineName, "engine", []string{"smt", "explicit"}, "search with Z3, or by enumeration")
+	o.engineName, o.encoding, o.reduction, o.prune, o.effort = smtEngine, "lazy", explicit.Full.String(), "none", 1
+	choiceFlag(o.flags, &o.engineName, "engine", []string{smtEngine, explicitEngine}, "search with Z3, or by enumeration")
+	choiceFlag(o.flags, &o.encoding, "encoding", encodingNames(), "smt: how histories are encoded")
+	o.cardinalityFlag()
+	o.flags.BoolVar(&o.noShortcuts, "no-shortcuts", false, "smt: no greedy repair or counting; Z3 decides everything")
+	choiceFlag(o.flags, &o.reduction, "reduction", []string{explicit.None.String(), explicit.Partial.String(), explicit.Full.String()},
+		"explicit: where one state stands for its class")
+	choiceFlag(o.flags, &o.prune, "prune", []string{"none", "paper"}, "explicit: the paper's pruning, which is unsound and proves no refusal")
+	o.flags.Var((*countValue)(&o.effort), "effort", "explicit: do `N` times the usual work before giving up")
 	return o
 }
 
-// engine returns the engine that the flags ask for.
-func (o *solveOptions) engine() (engine.Engine, error) {
-	return nil, errors.New("this build has no engine")
+// cardinalityFlag declares --cardinality.
+func (o *solveOptions) cardinalityFlag() *solveOptions {
+	o.cardinality = z3x.PseudoBoolean.String()
+	choiceFlag(o.flags, &o.cardinality, "cardinality", []string{z3x.PseudoBoolean.String(), z3x.Circuit.String()},
+		"smt: the form of counts and capacities")
+	return o
+}
+
+// engine returns the engine that the flags ask for. Without --engine, a flag that
+// only the explicit engine has selects it.
+func (o *solveOptions) engine(sys *rules.System) (engine.Engine, error) {
+	smtOnly, explicitOnly := o.given("encoding", "cardinality", "no-shortcuts"), o.given("reduction", "prune", "effort")
+	list, _ := o.flags.GetBool("all")
+	switch chosen := o.flags.Changed("engine"); {
+	case chosen && o.engineName == smtEngine && o.rankedByExpression():
+		return nil, errors.New("--quality: only --engine explicit takes an expression")
+	case chosen && o.engineName == smtEngine && list:
+		o.session.warn("only the explicit engine lists classes, so --all uses it")
+	case chosen && o.engineName == smtEngine:
+		o.ignore(explicitOnly, smtEngine)
+		return o.smt()
+	case !chosen && len(explicitOnly) == 0 && !list && !o.rankedByExpression():
+		return o.smt()
+	}
+	o.ignore(smtOnly, explicitEngine)
+	return o.explicit(sys)
+}
+
+func (o *solveOptions) given(names ...string) []string {
+	return slices.DeleteFunc(names, func(name string) bool { return !o.flags.Changed(name) })
+}
+
+func (o *solveOptions) ignore(flags []string, engineName string) {
+	for _, name := range flags {
+		o.session.warn("--%s has no effect on the %s engine", name, engineName)
+	}
+}
+
+func encodingNames() []string { return []string{"tree", "lattice", "lazy"} }
+
+func (o *solveOptions) smt() (engine.Engine, error) {
+	return nil, errors.New("this build has only --engine explicit")
+}
+
+func (o *solveOptions) explicit(sys *rules.System) (e explicit.Engine, err error) {
+	e.PrunePaper, e.Effort = o.prune == "paper", o.effort
+	if o.flags.Changed("reduction") {
+		if err := e.Reduction.Set(o.reduction); err != nil {
+			return e, err
+		}
+	}
+	if o.rankedByExpression() {
+		if e.Rank, err = explicit.CompileRank(sys, o.quality); err != nil {
+			return e, fmt.Errorf("--quality: %w", err)
+		}
+	}
+	return e, nil
+}
+
+// rankedByExpression tells an expression from a list of terms, even a misspelt one.
+func (o *solveOptions) rankedByExpression() bool {
+	for term := range strings.SplitSeq(o.quality, ",") {
+		word := strings.TrimLeft(strings.TrimSpace(term), "+-")
+		if strings.ContainsAny(word, "()[]{}+-*/%^<>=!?&|.0123456789") {
+			return true
+		}
+	}
+	return false
 }

@@ -31,6 +31,9 @@ type stopped struct{ cause error }
 
 func (e stopped) Error() string { return "unknown: " + e.cause.Error() }
 
+// answerNo is a no that is told on standard error.
+type answerNo struct{ error }
+
 // verdictError returns what an action returns after printing a verdict.
 func verdictError(v engine.Verdict) error {
 	switch v {
@@ -53,7 +56,7 @@ func exitCode(err error) int {
 		return exitOK
 	case errors.Is(err, engine.ErrFault):
 		return exitFault
-	case errors.Is(err, errNo):
+	case errors.Is(err, errNo), errors.As(err, &answerNo{}):
 		return exitNo
 	case errors.Is(err, errUnknown), errors.As(err, &stopped{}), isContextError(err):
 		return exitUnknown

@@ -36,6 +36,17 @@ func (c *choiceValue) Set(word string) error {
 	return nil
 }
 
+// fileFlag declares a flag that names a file. An empty name, as from an unset
+// variable in a script, is refused rather than taken for no flag.
+func fileFlag(flags *pflag.FlagSet, path *string, name, usage string) {
+	flags.Func(name, usage, func(word string) error {
+		if *path = word; word == "" {
+			return errors.New("the file name is empty")
+		}
+		return nil
+	})
+}
+
 // A durationValue is not negative. A bare number is seconds, as for sleep and timeout.
 type durationValue time.Duration
 

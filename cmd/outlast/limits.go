@@ -6,6 +6,9 @@ import (
 	"time"
 
 	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/text"
 )
 
 // How long work may go on after a limit or Ctrl-C. Together they stay under a second.
@@ -21,10 +24,45 @@ func (s *session) timeoutFlag(flags *pflag.FlagSet) {
 
 // limit returns a context that ends, with a cause in words, when a limit is reached.
 func (s *session) limit(ctx context.Context) (_ context.Context, release func()) {
-	if s.timeout == 0 {
-		return ctx, func() {}
+	ctx, cancel := context.WithCancelCause(ctx)
+	if s.memoryLimit > 0 {
+		// So that a limit below the program's own size does not depend on how fast the work is.
+		if err := overMemory(s.memoryLimit); err != nil {
+			cancel(err)
+		}
 	}
-	return context.WithTimeoutCause(ctx, s.timeout, fmt.Errorf("the time limit of %v was reached", s.timeout))
+	go watchMemory(ctx, s.memoryLimit, cancel)
+	if s.timeout == 0 {
+		return ctx, func() { cancel(nil) }
+	}
+	timed, stop := context.WithTimeoutCause(ctx, s.timeout, fmt.Errorf("the time limit of %v was reached", s.timeout))
+	return timed, func() { stop(); cancel(nil) }
+}
+
+// solve runs an engine, with a progress line on a terminal. It returns within a
+// second of ctx's end whatever the engine does, and then names the cause in Reason.
+func (s *session) solve(ctx context.Context, eng engine.Engine, p engine.Problem) (engine.Result, error) {
+	var stop func()
+	p.Progress, stop = text.Progress(s.stderr)
+	defer stop()
+	result, err := await(ctx, searchGrace, func() (engine.Result, error) { return eng.Solve(ctx, p) })
+	if isContextError(err) {
+		result, err = engine.Result{Verdict: engine.Unknown}, nil
+	}
+	if ctx.Err() != nil && (result.Verdict == engine.Unknown || result.Reason != "") {
+		result.Reason = context.Cause(ctx).Error()
+	}
+	return result, err
+}
+
+// A watchedEngine is an engine under [session.solve], for a package that calls it.
+type watchedEngine struct {
+	session *session
+	engine  engine.Engine
+}
+
+func (w watchedEngine) Solve(ctx context.Context, p engine.Problem) (engine.Result, error) {
+	return w.session.solve(ctx, w.engine, p)
 }
 
 // await returns what work returns, or ctx's error if work has not returned a grace

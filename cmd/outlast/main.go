@@ -35,9 +35,13 @@ type action func(ctx context.Context, args []string) error
 // commands lists the commands in the order of the help.
 func commands() []command {
 	return []command{
+		solveCommand(),
+		simulateCommand(),
+		verifyCommand(),
 		importCommand(),
 		examplesCommand(),
 		schemaCommand(),
+		completionCommand(),
 		versionCommand(),
 	}
 }

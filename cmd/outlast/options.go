@@ -65,7 +65,7 @@ func (o *solveOptions) failedFlag() *solveOptions {
 func (o *solveOptions) qualityFlags() *solveOptions {
 	o.flags.BoolVar(&o.any, "any", false, "take any resilient answer, without optimising")
 	o.flags.StringVar(&o.quality, "quality", rules.DefaultMetric().String(),
-		"rank answers by `TERMS`, in order, from qos, changes, cost, computers, cores and ram; a minus means less is better")
+		"rank answers by `TERMS`, in order, from qos, changes, cost, computers, cores and ram; a minus means less is better. Or an expression, for the explicit engine")
 	o.flags.Var((*durationValue)(&o.improve), "improve", "spend at most `D` on bettering an answer")
 	return o
 }
@@ -73,7 +73,7 @@ func (o *solveOptions) qualityFlags() *solveOptions {
 // limitFlags declares --timeout, --memory-limit and --jobs.
 func (o *solveOptions) limitFlags() *solveOptions {
 	o.session.timeoutFlag(o.flags)
-	o.flags.Var((*bytesValue)(&o.session.memoryLimit), "memory-limit", "give up beyond `SIZE` of memory, such as 2Gi")
+	o.flags.Var((*bytesValue)(&o.session.memoryLimit), "memory-limit", "give up beyond `SIZE` of memory, such as 2Gi (default: 90% of the machine's)")
 	o.flags.Var((*countValue)(&o.jobs), "jobs", "use `N` cores; the answer is the same (default: all)")
 	return o
 }
@@ -87,7 +87,7 @@ func (o *solveOptions) problem(sys *rules.System) (engine.Problem, error) {
 		return p, errors.New("--recoveries combines with neither --one-step nor --worst-case-only")
 	}
 	var err error
-	if o.flags.Changed("quality") {
+	if o.flags.Changed("quality") && !o.rankedByExpression() {
 		if p.Metric, err = rules.ParseMetric(o.quality); err != nil {
 			return p, fmt.Errorf("--quality: %w", err)
 		}
@@ -103,27 +103,33 @@ func (o *solveOptions) problem(sys *rules.System) (engine.Problem, error) {
 
 // load reads a model and returns the engine and the problem that the flags ask for.
 func (o *solveOptions) load(ctx context.Context, path string) (engine.Engine, engine.Problem, error) {
-	eng, err := o.engine()
-	if err != nil {
-		return nil, engine.Problem{}, err
-	}
 	sys, err := o.session.loadSystem(ctx, path)
 	if err != nil {
 		return nil, engine.Problem{}, err
 	}
+	return o.pose(sys)
+}
+
+// pose returns the engine and the problem that the flags ask for.
+func (o *solveOptions) pose(sys *rules.System) (engine.Engine, engine.Problem, error) {
 	p, err := o.problem(sys)
+	if err != nil {
+		return nil, p, err
+	}
+	eng, err := o.engine(sys)
 	return eng, p, err
 }
 
-// solve runs an engine, with a progress line on a terminal. It returns within a
-// second of ctx's end whatever the engine does, and then names the cause in Reason.
-func (s *session) solve(ctx context.Context, eng engine.Engine, p engine.Problem) (engine.Result, error) {
-	result, err := await(ctx, searchGrace, func() (engine.Result, error) { return eng.Solve(ctx, p) })
-	if isContextError(err) {
-		result, err = engine.Result{Verdict: engine.Unknown}, nil
+// questionArguments returns the flags with which another command would ask the same question.
+func (o *solveOptions) questionArguments() []string {
+	var args []string
+	for _, name := range []string{"recoveries", "one-step", "worst-case-only"} {
+		if set, _ := o.flags.GetBool(name); set {
+			args = append(args, "--"+name)
+		}
 	}
-	if ctx.Err() != nil && (result.Verdict == engine.Unknown || result.Reason != "") {
-		result.Reason = context.Cause(ctx).Error()
+	if len(o.failed) > 0 {
+		args = append(args, "--failed", strings.Join(o.failed, ","))
 	}
-	return result, err
+	return args
 }

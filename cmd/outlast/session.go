@@ -4,10 +4,8 @@ import (
 	"bufio"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -39,14 +37,6 @@ func (o output) Write(data []byte) (int, error) {
 	return n, err
 }
 
-// withoutPath leaves the cause of a file error, for a message that names the file itself.
-func withoutPath(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
-	}
-	return err
-}
-
 // jsonFlag declares --json, which sets s.json.
 func (s *session) jsonFlag(flags *pflag.FlagSet) {
 	flags.BoolVar(&s.json, "json", false, "print one JSON object instead of text")
@@ -54,10 +44,15 @@ func (s *session) jsonFlag(flags *pflag.FlagSet) {
 
 // printJSON writes the one object that --json promises.
 func (s *session) printJSON(object any) error {
-	enc := json.NewEncoder(s.stdout)
-	enc.SetEscapeHTML(false)
+	enc := s.jsonEncoder()
 	enc.SetIndent("", "  ")
 	return enc.Encode(object)
+}
+
+func (s *session) jsonEncoder() *json.Encoder {
+	enc := json.NewEncoder(s.stdout)
+	enc.SetEscapeHTML(false)
+	return enc
 }
 
 // warn writes a line to standard error.

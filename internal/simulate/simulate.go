@@ -29,7 +29,7 @@ type Simulator struct {
 // A Position is where a history of events has led. It is a value, so keeping an old one is an undo.
 type Position struct {
 	State rules.State
-	// Last is the step that led here. At the start its Number is 0 and the rest is empty.
+	// Last is the step that led here. The start is step 0, without an event.
 	Last Step
 
 	cursor *policy.Cursor // nil off the policy
@@ -59,7 +59,28 @@ type Step struct {
 
 // Start returns the position before any event.
 func (s *Simulator) Start() Position {
-	return Position{State: s.Policy.Initial(), cursor: new(s.Policy.Start())}
+	state := s.Policy.Initial()
+	return s.position(&answer{state: state, resilient: s.proves(state), cursor: new(s.Policy.Start())})
+}
+
+// proves reports whether a state's being in the policy shows that it is resilient.
+// An optimistic policy shows too little, unless no event can follow.
+func (s *Simulator) proves(state rules.State) bool {
+	return s.Policy.Definition() == s.definition() || s.Policy.System().Final(s.definition(), state.Failed)
+}
+
+func (s *Simulator) position(a *answer) Position {
+	sys := s.Policy.System()
+	missing := []string{}
+	for _, f := range sys.Availability(a.state).Missing() {
+		missing = append(missing, sys.Functionalities[f].Name)
+	}
+	return Position{State: a.state, cursor: a.cursor, Last: Step{
+		Available: len(missing) == 0, Resilient: a.resilient, Covered: a.cursor != nil, Unknown: a.unknown,
+		WithinBounds: sys.WithinBounds(a.state.Failed) == nil,
+		Missing:      missing, Failed: append([]string{}, sys.HardwareNames(a.state.Failed)...),
+		Actions: sys.NameActions(a.actions), Placement: sys.NamePlacement(a.state.Placement),
+	}}
 }
 
 // ParseEvents reads events that are to follow a position, and refuses an impossible sequence.
@@ -97,19 +118,10 @@ func (s *Simulator) Next(ctx context.Context, at Position, e rules.Event) (Posit
 	if err != nil {
 		return at, fmt.Errorf("%w: the answer to %s breaks a rule: %w", engine.ErrFault, sys.FormatEvent(e), err)
 	}
-	missing := sys.Availability(state).Missing()
-	if !state.Equal(a.state) || a.resilient && len(missing) > 0 {
-		return at, fmt.Errorf("%w: the answer to %s does not lead where it claims", engine.ErrFault, sys.FormatEvent(e))
-	}
-	next := Position{State: state, cursor: a.cursor, Last: Step{
-		Number: at.Last.Number + 1, Event: sys.FormatEvent(e),
-		Available: len(missing) == 0, Resilient: a.resilient, Covered: a.cursor != nil, Unknown: a.unknown,
-		WithinBounds: sys.WithinBounds(state.Failed) == nil,
-		Missing:      make([]string, len(missing)), Failed: append([]string{}, sys.HardwareNames(state.Failed)...),
-		Actions: sys.NameActions(a.actions), Placement: sys.NamePlacement(state.Placement),
-	}}
-	for i, f := range missing {
-		next.Last.Missing[i] = sys.Functionalities[f].Name
+	next := s.position(a)
+	next.Last.Number, next.Last.Event = at.Last.Number+1, sys.FormatEvent(e)
+	if !state.Equal(a.state) || next.Last.Resilient && !next.Last.Available {
+		return at, fmt.Errorf("%w: the answer to %s does not lead where it claims", engine.ErrFault, next.Last.Event)
 	}
 	if next.cursor == nil {
 		if cursor, ok := s.Policy.Locate(state); ok {
@@ -142,10 +154,9 @@ func (s *Simulator) follow(ctx context.Context, at Position, e rules.Event) (*an
 		return nil, fmt.Errorf("%w: %w", engine.ErrFault, err)
 	}
 	a := &answer{actions: actions, state: state, resilient: true, cursor: &cursor}
-	if s.Policy.Definition() == s.definition() || s.Policy.System().Final(s.definition(), state.Failed) {
+	if s.proves(state) {
 		return a, nil
 	}
-	// An optimistic policy proves too little.
 	p := s.problem(state.Failed)
 	p.Start, p.Any = state.Placement, true
 	result, err := s.solve(ctx, p, s.StepTimeout)

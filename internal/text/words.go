@@ -58,3 +58,17 @@ func Printable(s string) string {
 	}
 	return b.String()
 }
+
+// Shell returns a command line that a POSIX shell reads back as these words.
+func Shell(words ...string) string {
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		special := func(r rune) bool {
+			return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_./:,=+@%", r)
+		}
+		if quoted[i] = word; word == "" || strings.ContainsFunc(word, special) {
+			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return Printable(strings.Join(quoted, " "))
+}

@@ -1,0 +1,63 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+)
+
+// checkOutput finds, before any long work and without touching the file, the usual
+// reasons why it could not be written, and refuses to replace one of the inputs.
+func checkOutput(path string, inputs ...string) error {
+	if err := whyUnwritable(path, inputs); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, withoutPath(err))
+	}
+	return nil
+}
+
+func whyUnwritable(path string, inputs []string) error {
+	if path == "-" {
+		return errors.New("standard output carries the answer; name a file")
+	}
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return err
+	case info.IsDir():
+		return syscall.EISDIR
+	case !info.Mode().IsRegular():
+		return nil // written in place, whatever its folder allows
+	default:
+		for _, input := range inputs {
+			if other, err := os.Stat(input); err == nil && os.SameFile(info, other) {
+				return errors.New("it is an input of this command")
+			}
+		}
+		if path, err = filepath.EvalSymlinks(path); err != nil {
+			return err
+		}
+	}
+	const writeAndSearch = 0o3
+	folder := filepath.Dir(path)
+	if err := syscall.Access(folder, writeAndSearch); err != nil {
+		return fmt.Errorf("the folder %s: %w", folder, err)
+	}
+	return nil
+}
+
+func exists(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+// withoutPath leaves the cause of a file error, for a message that names the file itself.
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}

@@ -1,0 +1,170 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/internal/simulate"
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
+)
+
+const defaultStepTimeout = time.Minute
+
+func simulateCommand() command {
+	return command{
+		name: "simulate", args: "MODEL [EVENT...]", summary: "follow a policy through failures and recoveries",
+		help: `Verifies a policy, then gives its answer to each event, such as fail:ecu0,ecu1 or recover:ecu0.
+Where the policy has none, solves on the spot: for a resilient state, else one with the critical
+functionalities available, else as many of them as can be kept.
+
+With --follow it reads an event a line from standard input and answers each with a line of JSON.
+The line "status" repeats the last answer.
+
+  outlast simulate car.yaml --policy car.policy.json fail:ecu0 recover:ecu0
+  outlast simulate car.yaml --policy car.policy.json --follow --state car.state.json`,
+		define: func(s *session, flags *pflag.FlagSet) action {
+			r := &simulateRun{session: s, stepTimeout: defaultStepTimeout}
+			fileFlag(flags, &r.policyPath, "policy", "the policy `FILE` to follow (required)")
+			flags.BoolVar(&r.follow, "follow", false, "answer events from standard input as they come")
+			fileFlag(flags, &r.statePath, "state", "save each step to `FILE` before answering, and resume from it")
+			flags.Var((*durationValue)(&r.stepTimeout), "step-timeout", "solve for at most `D` on one event; 0 is no limit")
+			r.options = newSolveOptions(s, flags).qualityFlags().engineFlags().limitFlags()
+			s.jsonFlag(flags)
+			return func(ctx context.Context, args []string) error { return r.run(ctx, args[0], args[1:]) }
+		},
+	}
+}
+
+// A simulateRun is a simulation from its flags to its last step.
+type simulateRun struct {
+	*session
+	options               *solveOptions
+	policyPath, statePath string
+	follow                bool
+	stepTimeout           time.Duration
+
+	simulator simulate.Simulator
+	file      *simulate.StateFile // nil without --state
+	at        simulate.Position
+}
+
+func (r *simulateRun) run(ctx context.Context, modelPath string, events []string) error {
+	switch {
+	case r.follow && len(events) > 0:
+		return errors.New("--follow takes its events from standard input, not from arguments")
+	case r.follow && (modelPath == "-" || r.policyPath == "-"):
+		return errors.New("--follow takes its events from standard input, so the model and the policy must be files")
+	}
+	if err := r.prepare(ctx, modelPath); err != nil {
+		return err
+	}
+	if r.follow {
+		return r.followInput(ctx)
+	}
+	parsed, err := r.simulator.ParseEvents(r.at, events...)
+	if err != nil {
+		return err
+	}
+	if r.json {
+		return r.replayAsJSON(ctx, parsed)
+	}
+	return r.replayAsText(ctx, parsed)
+}
+
+func (r *simulateRun) prepare(ctx context.Context, modelPath string) error {
+	p, err := r.loadPolicy(ctx, modelPath, r.policyPath)
+	if err != nil {
+		return err
+	}
+	eng, options, err := r.options.pose(p.System())
+	if err != nil {
+		return err
+	}
+	if err := r.verifyPolicy(ctx, p, options.Jobs); errors.As(err, new(*policy.Refusal)) {
+		return answerNo{fmt.Errorf("%s is refused: %w", r.policyPath, err)}
+	} else if err != nil {
+		return err
+	}
+	r.simulator = simulate.Simulator{Policy: p, Engine: watchedEngine{r.session, eng}, Options: options, StepTimeout: r.stepTimeout}
+	if r.statePath == "" {
+		r.at = r.simulator.Start()
+		return nil
+	}
+	if err := checkOutput(r.statePath, modelPath, r.policyPath); err != nil {
+		return err
+	}
+	r.file, r.at, err = r.simulator.Open(r.statePath)
+	return err
+}
+
+// take answers an event. The step counts only once it is saved.
+func (r *simulateRun) take(ctx context.Context, e rules.Event) error {
+	next, err := r.simulator.Next(ctx, r.at, e)
+	if err == nil && r.file != nil {
+		err = r.file.Save(next)
+	}
+	if err == nil {
+		r.at = next
+	}
+	return err
+}
+
+// replay takes the events in turn, and shows each step with the state before it.
+func (r *simulateRun) replay(ctx context.Context, events []rules.Event, show func(rules.State, rules.Event)) error {
+	var outcome error
+	for _, e := range events {
+		before := r.at.State
+		if err := r.take(ctx, e); err != nil {
+			return err
+		}
+		show(before, e)
+		if r.at.Last.Unknown != "" {
+			outcome = errUnknown
+		}
+	}
+	return outcome
+}
+
+type simulateJSON struct {
+	scopeJSON
+	Initial models.Placement `json:"initial"`
+	Steps   []simulate.Step  `json:"steps"`
+}
+
+// replayAsJSON prints the steps that were taken even if a later one was not, as they may be saved.
+func (r *simulateRun) replayAsJSON(ctx context.Context, events []rules.Event) error {
+	p, sys := r.simulator.Policy, r.simulator.Policy.System()
+	out := simulateJSON{newScopeJSON(p.Definition(), sys.HardwareNames(r.at.State.Failed)), sys.NamePlacement(r.at.State.Placement), []simulate.Step{}}
+	outcome := r.replay(ctx, events, func(rules.State, rules.Event) { out.Steps = append(out.Steps, r.at.Last) })
+	if err := r.printJSON(out); err != nil {
+		return err
+	}
+	return outcome
+}
+
+func (r *simulateRun) replayAsText(ctx context.Context, events []rules.Event) error {
+	sys := r.simulator.Policy.System()
+	r.printOptimism(r.simulator.Policy.Definition())
+	if taken := r.at.Last.Number; taken > 0 {
+		fmt.Fprintf(r.stdout, "Placement after step %d (%s)\n", taken, r.at.Last.Event)
+	} else {
+		fmt.Fprintln(r.stdout, "Placement at the start")
+	}
+	text.Placement(r.stdout, sys, r.at.State)
+	outcome := r.replay(ctx, events, func(before rules.State, e rules.Event) {
+		fmt.Fprintln(r.stdout)
+		text.Step(r.stdout, sys, before, e, &r.at.Last)
+	})
+	if len(events) > 0 && (outcome == nil || errors.Is(outcome, errUnknown)) {
+		fmt.Fprintln(r.stdout, "\nPlacement at the end")
+		text.Placement(r.stdout, sys, r.at.State)
+	}
+	return outcome
+}

@@ -1,0 +1,158 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/explicit"
+	"github.com/outlast/outlast/internal/assumptions"
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/rules"
+)
+
+func solveCommand() command {
+	return command{
+		name: "solve", args: "MODEL", summary: "give the verdict and the best resilient placement",
+		help: `Finds the best placement from which the critical functionalities survive every allowed
+sequence of failures, or proves that there is none. If the model has a placement, judges that.
+Ctrl-C and --timeout print the best answer so far. Exits 0 if resilient, 1 if not, 3 if unknown.
+
+  outlast solve car.yaml
+  outlast solve car.yaml --recoveries --policy car.policy.json
+  outlast solve cluster.yaml --any --failed node3 --timeout 1m --json`,
+		define: func(s *session, flags *pflag.FlagSet) action {
+			r := &solveRun{session: s}
+			fileFlag(flags, &r.policyPath, "policy", "if resilient, write the steps after every failure to `FILE`")
+			flags.BoolVar(&r.all, "all", false, "also list every class of resilient start, best first; uses the explicit engine")
+			r.options = newSolveOptions(s, flags).allFlags()
+			flags.BoolVar(&r.stats, "stats", false, "also print the work done, with times, level by level")
+			s.jsonFlag(flags)
+			return func(ctx context.Context, args []string) error {
+				r.modelPath = args[0]
+				return r.run(ctx)
+			}
+		},
+	}
+}
+
+// A solveRun is a solve from its flags to its answer.
+type solveRun struct {
+	*session
+	options               *solveOptions
+	modelPath, policyPath string
+	all, stats            bool
+
+	engine  engine.Engine
+	problem engine.Problem // without a System if the model was not read in time
+	result  engine.Result
+	listing explicit.Listing // with --all
+	elapsed time.Duration
+}
+
+func (r *solveRun) run(ctx context.Context) error {
+	if r.all && r.options.any {
+		return errors.New("--all ranks every start and --any ranks none: give one of them")
+	}
+	if r.policyPath != "" {
+		if err := checkOutput(r.policyPath, r.modelPath); err != nil {
+			return err
+		}
+	}
+	if err := r.search(ctx); err != nil {
+		return err
+	}
+	if r.policyPath != "" && r.result.Verdict == engine.Resilient {
+		if err := r.result.Policy.Save(r.policyPath); err != nil {
+			return err
+		}
+	} else if r.policyPath != "" && exists(r.policyPath) {
+		r.warn("no policy was written; %s is from an earlier run", r.policyPath)
+	}
+	var err error
+	if r.json {
+		err = r.printJSON(r.asJSON())
+	} else {
+		err = r.printText(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	return verdictError(r.result.Verdict)
+}
+
+func (r *solveRun) search(ctx context.Context) (err error) {
+	r.engine, r.problem, err = r.options.load(ctx, r.modelPath)
+	if isContextError(err) {
+		r.result = engine.Result{Verdict: engine.Unknown, Reason: context.Cause(ctx).Error()}
+		return nil
+	} else if err != nil {
+		return err
+	}
+	r.problem.BestSteps = r.policyPath != ""
+	began := time.Now()
+	defer func() { r.elapsed = time.Since(began) }()
+	if !r.all {
+		r.result, err = r.solve(ctx, r.engine, r.problem)
+		return err
+	}
+	l := &lister{Engine: r.engine.(explicit.Engine)}
+	if r.result, err = r.solve(ctx, l, r.problem); r.result.Verdict == engine.Resilient {
+		r.listing = *l.listing.Load()
+	}
+	return err
+}
+
+type solveJSON struct {
+	Verdict engine.Verdict `json:"verdict"`
+	Reason  string         `json:"reason,omitempty"`
+	scopeJSON
+	Quality   *qualityJSON     `json:"quality,omitempty"`
+	Optimal   *bool            `json:"optimal,omitempty"`
+	Placement models.Placement `json:"placement,omitzero"`
+	*groundsJSON
+	Classes         []classJSON `json:"classes,omitempty"`
+	ClassesCutShort string      `json:"classesCutShort,omitempty"`
+	Stats           *statsJSON  `json:"stats,omitempty"`
+}
+
+// scopeJSON says which question was answered.
+type scopeJSON struct {
+	Definition rules.Definition `json:"definition"`
+	Optimistic bool             `json:"optimistic"`
+	Failed     []string         `json:"failed,omitempty"`
+}
+
+func newScopeJSON(def rules.Definition, failed []string) scopeJSON {
+	return scopeJSON{def, len(assumptions.Optimistic(def)) > 0, failed}
+}
+
+// groundsJSON has what a "resilient" rests on twice: as sentences, and as lists of names.
+type groundsJSON struct {
+	Assumptions []string                `json:"assumptions"`
+	RestsOn     assumptions.Assumptions `json:"restsOn"`
+}
+
+func newGroundsJSON(a assumptions.Assumptions) *groundsJSON { return &groundsJSON{a.Sentences(), a} }
+
+type statsJSON struct {
+	engine.Stats
+	Time time.Duration `json:"nanoseconds"`
+}
+
+func (r *solveRun) asJSON() solveJSON {
+	out := solveJSON{Verdict: r.result.Verdict, Reason: r.result.Reason, scopeJSON: newScopeJSON(r.options.definition, r.options.failed)}
+	if r.result.Verdict == engine.Resilient {
+		out.Quality, out.Optimal = r.quality(r.result.Start, r.result.Quality), &r.result.Optimal
+		out.Placement = r.problem.System.NamePlacement(r.result.Start.Placement)
+		out.groundsJSON = newGroundsJSON(assumptions.Of(r.result.Policy))
+		out.Classes, out.ClassesCutShort = r.classesJSON(), r.listing.Incomplete
+	}
+	if r.stats {
+		out.Stats = &statsJSON{r.result.Stats, r.elapsed}
+	}
+	return out
+}

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/assumptions"
+	"github.com/outlast/outlast/internal/explain"
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
+)
+
+func (r *solveRun) printText(ctx context.Context) (err error) {
+	fmt.Fprintln(r.stdout, "Verdict:", strings.ReplaceAll(string(r.result.Verdict), "-", " "))
+	switch r.result.Verdict {
+	case engine.Resilient:
+		r.printResilient()
+		r.printClasses()
+	case engine.NotResilient:
+		err = r.printRefusal(ctx)
+	default:
+		text.Wrap(r.stdout, "Reason: ", text.Printable(r.result.Reason))
+	}
+	if r.stats {
+		text.Stats(r.stdout, r.result.Stats, r.elapsed)
+	}
+	return err
+}
+
+func (r *solveRun) printResilient() {
+	sys, pol := r.problem.System, r.result.Policy
+	r.printOptimism(pol.Definition())
+	text.Wrap(r.stdout, "Quality: ", r.quality(r.result.Start, r.result.Quality).String()+" ("+r.optimality()+")")
+	fmt.Fprintln(r.stdout, "\nPlacement")
+	text.Placement(r.stdout, sys, r.result.Start)
+	var steps strings.Builder
+	events := text.FirstSteps(&steps, pol)
+	if len(events) > 0 {
+		fmt.Fprint(r.stdout, "\nAfter a failure\n", steps.String())
+	}
+	r.printGrounds(pol)
+	if r.policyPath != "" {
+		fmt.Fprintf(r.stdout, "\nWrote %s: %s.\n", text.Printable(r.policyPath), policySize(pol))
+	}
+	if len(events) == 0 {
+		return
+	}
+	policyPath := r.policyPath
+	if policyPath == "" {
+		policyPath = "FILE"
+		fmt.Fprintln(r.stdout, "\nAdd --policy FILE to save the best steps after every sequence of failures.")
+	}
+	fmt.Fprintln(r.stdout, "To see any of them:", text.Shell("outlast", "simulate", r.modelArgument(), "--policy", policyPath, sys.FormatEvent(events[0])))
+}
+
+// modelArgument names the model in a command that the user may run next.
+func (r *solveRun) modelArgument() string {
+	if r.modelPath == "-" {
+		return "MODEL"
+	}
+	return r.modelPath
+}
+
+func (r *solveRun) optimality() string {
+	switch {
+	case r.problem.Any:
+		return "not optimised"
+	case r.result.Optimal && r.problem.Start != nil:
+		return "of the model's placement"
+	case r.result.Optimal:
+		return "proved best by " + r.options.quality
+	case r.result.Reason != "":
+		return "not proved best: " + text.Printable(r.result.Reason)
+	default:
+		return "not proved best"
+	}
+}
+
+func (r *solveRun) printRefusal(ctx context.Context) error {
+	p := r.problem
+	text.Section(r.stdout, "What it covers", slices.Concat(assumptions.Covers(p.System, p.Definition, p.Failed), assumptions.Optimistic(p.Definition)))
+	// The verdict need not wait for its explanation.
+	if err := r.stdout.Flush(); err != nil {
+		return err
+	}
+	history, err := await(ctx, readGrace, func() (*explain.History, error) { return explain.Brief(ctx, r.engine, p) })
+	if err != nil && !isContextError(err) {
+		return err
+	}
+	if history != nil {
+		fmt.Fprintln(r.stdout, "\nWhy")
+		for _, line := range history.Lines() {
+			text.Wrap(r.stdout, "  ", text.Printable(line))
+		}
+	}
+	next := append([]string{"outlast", "explain", r.modelArgument()}, r.options.questionArguments()...)
+	fmt.Fprintln(r.stdout, "\nFor the causes, and what would mend them:", text.Shell(next...))
+	return nil
+}
+
+func (s *session) printOptimism(def rules.Definition) {
+	for _, warning := range assumptions.Optimistic(def) {
+		text.Wrap(s.stdout, "Caution: ", warning)
+	}
+}
+
+// printGrounds says what a verified policy covers and what it rests on.
+func (s *session) printGrounds(p *policy.Policy) {
+	text.Section(s.stdout, "What it covers", assumptions.Covers(p.System(), p.Definition(), p.Initial().Failed))
+	text.Section(s.stdout, "What it rests on", assumptions.Of(p).Brief())
+}
+
+func policySize(p *policy.Policy) string {
+	summary := p.Summary()
+	return text.Count(summary.States, "state", "states") + ", " + text.Count(summary.Rules, "rule", "rules")
+}

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/assumptions"
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/policy"
+)
+
+func verifyCommand() command {
+	return command{
+		name: "verify", args: "MODEL", summary: "check a whole policy against the rules, without a solver",
+		help: `Checks that the policy answers every event that the model allows, in every state, with allowed
+actions that keep the critical functionalities available. Says what the policy covers.
+Exits 0 if it holds, 1 with a history if it does not, 2 if it is unreadable or for another model.
+
+  outlast verify car.yaml --policy car.policy.json`,
+		define: func(s *session, flags *pflag.FlagSet) action {
+			var path string
+			fileFlag(flags, &path, "policy", "the policy `FILE` to check (required)")
+			o := newSolveOptions(s, flags).limitFlags()
+			s.jsonFlag(flags)
+			return func(ctx context.Context, args []string) error { return s.verify(ctx, args[0], path, o.jobs) }
+		},
+	}
+}
+
+type verifyJSON struct {
+	Verified bool   `json:"verified"`
+	Outcome  string `json:"outcome"` // verified, refused or unknown
+	Reason   string `json:"reason,omitempty"`
+	// History leads to the fault. It is empty for a fault at the start.
+	History []string `json:"history,omitzero"`
+	*scopeJSON
+	States int `json:"states,omitempty"`
+	Rules  int `json:"rules,omitempty"`
+	*groundsJSON
+}
+
+func (s *session) verify(ctx context.Context, modelPath, policyPath string, jobs int) error {
+	p, err := s.loadPolicy(ctx, modelPath, policyPath)
+	if err == nil {
+		err = s.verifyPolicy(ctx, p, jobs)
+	}
+	refusal, refused := errors.AsType[*policy.Refusal](err)
+	switch {
+	case isContextError(err) && s.json:
+		return errors.Join(s.printJSON(verifyJSON{Outcome: "unknown", Reason: context.Cause(ctx).Error()}), err)
+	case refused:
+		return s.printRefused(p, refusal)
+	case err != nil:
+		return err
+	case s.json:
+		summary := p.Summary()
+		return s.printJSON(verifyJSON{
+			Verified: true, Outcome: "verified", scopeJSON: policyScope(p), States: summary.States, Rules: summary.Rules,
+			groundsJSON: newGroundsJSON(assumptions.Of(p)),
+		})
+	}
+	fmt.Fprintf(s.stdout, "Verified: the policy answers every event that it must (%s).\n", policySize(p))
+	s.printOptimism(p.Definition())
+	s.printGrounds(p)
+	return nil
+}
+
+func (s *session) printRefused(p *policy.Policy, refusal *policy.Refusal) error {
+	if !s.json {
+		fmt.Fprintln(s.stdout, "Refused:", text.Printable(refusal.Error()))
+		return errNo
+	}
+	history := append([]string{}, refusal.History...)
+	if err := s.printJSON(verifyJSON{Outcome: "refused", Reason: refusal.Err.Error(), History: history, scopeJSON: policyScope(p)}); err != nil {
+		return err
+	}
+	return errNo
+}
+
+func policyScope(p *policy.Policy) *scopeJSON {
+	return new(newScopeJSON(p.Definition(), p.System().HardwareNames(p.Initial().Failed)))
+}
+
+// loadPolicy reads a model and its policy, which is not yet verified. Either may be standard input.
+func (s *session) loadPolicy(ctx context.Context, modelPath, policyPath string) (*policy.Policy, error) {
+	switch {
+	case policyPath == "":
+		return nil, errors.New("--policy FILE is required; 'outlast solve MODEL --policy FILE' writes one")
+	case policyPath == "-" && modelPath == "-":
+		return nil, errors.New("the model and the policy cannot both be standard input")
+	}
+	sys, err := s.loadSystem(ctx, modelPath)
+	if err != nil {
+		return nil, err
+	}
+	p, err := await(ctx, readGrace, func() (*policy.Policy, error) {
+		if policyPath == "-" {
+			return policy.Read(stdinName, s.stdin, sys)
+		}
+		return policy.Load(policyPath, sys)
+	})
+	if errors.As(err, new(*fs.PathError)) {
+		err = fmt.Errorf("%s: cannot read the policy: %w", policyPath, withoutPath(err))
+	}
+	return p, err
+}
+
+func (s *session) verifyPolicy(ctx context.Context, p *policy.Policy, jobs int) error {
+	report, stop := text.Progress(s.stderr)
+	defer stop()
+	if report != nil {
+		report(engine.Progress{Phase: "checking the policy"})
+	}
+	_, err := await(ctx, readGrace, func() (struct{}, error) { return struct{}{}, p.Verify(ctx, jobs) })
+	return err
+}
