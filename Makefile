@@ -3,16 +3,21 @@
 
 VERSION ?= $(shell scripts/version)
 PREFIX ?= /usr/local
+PACKAGES ?= ./...
+NEWEST_Z3 ?= 5.1.0
 
 # The libz3 to build against, if not the system's: a directory with include/ and lib/.
 ifdef Z3_PREFIX
+ifeq ($(wildcard $(Z3_PREFIX)/include/z3.h),)
+$(error Z3_PREFIX is $(Z3_PREFIX), which has no include/z3.h)
+endif
 export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -I$(abspath $(Z3_PREFIX))/include
 export CGO_LDFLAGS := $(shell go env CGO_LDFLAGS) -L$(abspath $(Z3_PREFIX))/lib -Wl,-rpath,$(abspath $(Z3_PREFIX))/lib
 endif
 
-GOZ3_LINK = -extld=$(CURDIR)/scripts/link-goz3
+GOZ3_LINK = "-extld=$(CURDIR)/scripts/link-goz3"
 
-.PHONY: build demo test test-goz3 test-race lint bench dist install build-goz3 libz3 clean
+.PHONY: build demo test test-goz3 test-race test-newest-z3 lint bench dist install build-goz3 libz3 clean
 
 build: libz3
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/outlast ./cmd/outlast
@@ -21,7 +26,7 @@ demo: build
 	bin/outlast examples driving-laptop | bin/outlast solve -
 
 test: libz3
-	go test ./...
+	go test $(PACKAGES)
 
 test-goz3: libz3
 	go test -tags goz3 -ldflags '$(GOZ3_LINK)' ./z3x
@@ -29,6 +34,11 @@ test-goz3: libz3
 
 test-race: libz3
 	go test -race -run TestCancel ./z3x ./encode
+
+test-newest-z3: prefix = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/outlast/libz3-$(NEWEST_Z3)
+test-newest-z3:
+	test -e '$(prefix)/include/z3.h' || micromamba create --quiet --yes --prefix '$(prefix)' --channel conda-forge libz3=$(NEWEST_Z3)
+	$(MAKE) test Z3_PREFIX='$(prefix)'
 
 lint: libz3
 	scripts/golangci-lint run ./...
