@@ -1,0 +1,228 @@
+// Package compare holds engines against each other, on given models or on seeded
+// random ones, and shrinks a model on which they disagree.
+//
+// It knows engines only as [engine.Engine], so a test can enter a faulty one.
+package compare
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
+)
+
+// An Entrant is an engine under comparison.
+type Entrant struct {
+	Name   string
+	Engine engine.Engine
+	// Inexact says that it is not meant to prove a "no" or an optimum.
+	// What it does claim is checked like the rest.
+	Inexact bool
+}
+
+// A Panel is the engines to compare. The first exact one is the referee: it
+// judges the placements and steps of all the others, and they judge its own.
+type Panel struct {
+	Entrants []Entrant
+	// Patience bounds each question to an engine; 0 is no bound.
+	Patience time.Duration
+	// Jobs and MemoryLimit are passed on to the engines.
+	Jobs        int
+	MemoryLimit int64
+}
+
+// A Run is one engine's answer to a case.
+type Run struct {
+	Engine  string         `json:"engine"`
+	Verdict engine.Verdict `json:"verdict"`
+	Reason  string         `json:"reason,omitempty"`
+	Quality *rules.Quality `json:"quality,omitempty"`
+	Optimal bool           `json:"optimal"`
+	Time    time.Duration  `json:"nanoseconds"`
+	// States is how many the engine examined. Rules is the size of its policy.
+	States int64 `json:"states"`
+	Rules  int   `json:"rules"`
+}
+
+// A Disagreement is evidence that at least one engine is wrong.
+type Disagreement struct {
+	Engines []string `json:"engines"`
+	Detail  string   `json:"detail"`
+}
+
+// A Report is the outcome of one case.
+type Report struct {
+	Runs          []Run          `json:"runs"` // in the panel's order
+	Disagreements []Disagreement `json:"disagreements,omitempty"`
+	// Confirmed says that two engines reached the same verdict, and none disagreed on anything.
+	Confirmed bool `json:"confirmed"`
+	// Checks counts the further questions put to engines, and Undecided those
+	// that an exact engine left without a verdict or an optimum.
+	Checks    int `json:"checks"`
+	Undecided int `json:"undecided"`
+}
+
+// Verdict returns the first verdict that any engine reached, or Unknown.
+func (r *Report) Verdict() engine.Verdict {
+	for _, run := range r.Runs {
+		if run.Verdict != engine.Unknown {
+			return run.Verdict
+		}
+	}
+	return engine.Unknown
+}
+
+// Compare puts a case to every engine. It compares verdicts and best qualities,
+// verifies each policy after a trip through its file, has each start and some
+// steps judged by another engine, and asks one related question of all.
+// The error is ctx's, or says that the case means nothing.
+func (panel *Panel) Compare(ctx context.Context, c Case) (Report, error) {
+	p, err := c.Problem()
+	if err != nil {
+		return Report{}, err
+	}
+	p.BestSteps, p.Jobs, p.MemoryLimit = true, panel.Jobs, panel.MemoryLimit
+	t := &trial{Panel: panel, ctx: ctx, problem: p, sys: p.System, dice: dice{rand.New(rand.NewPCG(c.Seed, 1))}}
+	var answers []answer
+	for i := range panel.Entrants {
+		began := time.Now()
+		a := t.ask(&panel.Entrants[i], "the model", p)
+		t.record(a, time.Since(began))
+		answers = append(answers, a)
+	}
+	t.agree("the model", p, answers)
+	for _, a := range answers {
+		if a.Verdict == engine.Resilient && len(t.report.Disagreements) == 0 {
+			t.crossCheck(a)
+		}
+	}
+	if len(t.report.Disagreements) == 0 {
+		t.probe(answers)
+	}
+	decided := slices.DeleteFunc(answers, func(a answer) bool { return a.Verdict == engine.Unknown })
+	t.report.Confirmed = len(decided) > 1 && len(t.report.Disagreements) == 0
+	return t.report, ctx.Err()
+}
+
+// A trial is one case before a panel.
+type trial struct {
+	*Panel
+	dice
+	ctx     context.Context
+	sys     *rules.System
+	problem engine.Problem
+	report  Report
+	judged  []rules.State // starts that the referee has passed
+}
+
+// An answer is a result that has passed package rules, or else has the verdict Unknown.
+type answer struct {
+	engine.Result
+	by *Entrant
+}
+
+func (t *trial) disagree(detail string, entrants ...*Entrant) {
+	d := Disagreement{Detail: detail}
+	for _, e := range entrants {
+		d.Engines = append(d.Engines, e.Name)
+	}
+	t.report.Disagreements = append(t.report.Disagreements, d)
+}
+
+func (t *trial) record(a answer, took time.Duration) {
+	run := Run{Engine: a.by.Name, Verdict: a.Verdict, Reason: a.Reason, Optimal: a.Optimal, Time: took, States: a.Stats.States}
+	if a.Verdict == engine.Resilient {
+		run.Quality, run.Rules = &a.Quality, a.Policy.Summary().Rules
+	}
+	t.report.Runs = append(t.report.Runs, run)
+}
+
+func (t *trial) ask(e *Entrant, question string, p engine.Problem) answer {
+	result, err := t.solve(e, p)
+	if err == nil {
+		err = checkResult(p, &result)
+	}
+	if err == nil && result.Policy != nil && p.BestSteps {
+		result.Policy, err = t.reread(result.Policy)
+	} else if err == nil && result.Policy != nil {
+		err = result.Policy.Verify(t.ctx, t.Jobs) // of a further question; a file must start where its model does
+	}
+	if err != nil {
+		if t.ctx.Err() == nil {
+			t.disagree(fmt.Sprintf("on %s, %s failed: %v", question, e.Name, err), e)
+		}
+		result = engine.Result{Verdict: engine.Unknown, Reason: err.Error()}
+	}
+	return answer{result, e}
+}
+
+func (t *trial) solve(e *Entrant, p engine.Problem) (_ engine.Result, err error) {
+	ctx := t.ctx
+	if t.Patience > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, t.Patience)
+		defer cancel()
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w: %v", engine.ErrFault, cause)
+		}
+	}()
+	return e.Engine.Solve(ctx, p)
+}
+
+// reread returns a policy as a user would have it: written, read, and verified.
+func (t *trial) reread(p *policy.Policy) (*policy.Policy, error) {
+	var file bytes.Buffer
+	err := p.Write(&file)
+	if err == nil {
+		p, err = policy.Read("its policy", &file, t.sys)
+	}
+	if err == nil {
+		err = p.Verify(t.ctx, t.Jobs)
+	}
+	return p, err
+}
+
+// checkResult holds a result to all that package rules can say about it.
+func checkResult(p engine.Problem, r *engine.Result) error {
+	if r.Verdict == engine.NotResilient || r.Verdict == engine.Unknown {
+		return nil
+	}
+	sys := p.System
+	if r.Verdict != engine.Resilient || len(r.Start.Placement) != len(sys.Software) || !slices.Equal(r.Start.Failed, p.Failed) {
+		return errors.New("its result is not of this problem")
+	}
+	if err := sys.Valid(r.Start); err != nil {
+		return fmt.Errorf("its placement is not valid: %w", err)
+	}
+	var from rules.State
+	if p.From != nil {
+		from = sys.RemoveDead(p.From, p.Failed)
+		if to, err := sys.Reconfigure(from, r.Actions, p.Recovery); err != nil {
+			return err
+		} else if !to.Equal(r.Start) {
+			return errors.New("its actions do not lead to its placement")
+		}
+	}
+	switch {
+	case p.Start != nil && !sys.RemoveDead(p.Start, p.Failed).Equal(r.Start):
+		return errors.New("it judged another placement than the given one")
+	case p.Goal != engine.Salvage && !sys.Available(r.Start):
+		return errors.New("its placement lacks a critical functionality")
+	case r.Quality != sys.Quality(r.Start, from.Placement):
+		return errors.New("its quality is not that of its placement")
+	case p.Goal != engine.Survive || p.Horizon > 0:
+		return nil
+	case r.Policy == nil || r.Policy.Definition() != p.Definition || !r.Policy.Initial().Equal(r.Start):
+		return errors.New("it has no policy for its placement")
+	}
+	return nil
+}
