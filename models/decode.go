@@ -104,6 +104,15 @@ func decodeResources(v value) map[string]int64 {
 	return numbers(v, func(amount value) int64 { return amount.amount(parseResource) })
 }
 
+// noteBare remembers an amount of RAM that would be plausible with a unit, and has none.
+func noteBare(v value, ram int64) int64 {
+	const small = 100_000
+	if text := v.node.Value; 0 < ram && ram < small && isDigit(text[len(text)-1]) {
+		v.source.bareRAM[v.source.pos(v.place)] = true
+	}
+	return ram
+}
+
 func decodeCount(v value) int {
 	n := v.whole()
 	if n == 0 && !v.place.broken {
@@ -145,7 +154,7 @@ func decodeComputer(v value) Computer {
 		case "cores":
 			c.Cores = f.capacity(ParseCores)
 		case "ram":
-			c.RAM = f.capacity(ParseRAM)
+			c.RAM = noteBare(f, f.capacity(ParseRAM))
 		case "resources":
 			c.Resources = decodeResources(f)
 		case "devices":
@@ -239,7 +248,7 @@ func (s *Software) decode(f value) {
 	case "cores":
 		s.Cores = f.amount(ParseCores)
 	case "ram":
-		s.RAM = f.amount(ParseRAM)
+		s.RAM = noteBare(f, f.amount(ParseRAM))
 	case "resources":
 		s.Resources = decodeResources(f)
 	case "protocols":

@@ -25,6 +25,10 @@ func parseDocument(r *report, data []byte) *yaml.Node {
 		r.add(start, "the file has more than the limit of %d values", maxValues)
 		return nil
 	}
+	if offset := tooDeep(text); offset >= 0 {
+		r.add(offsetPos(r, text, offset), "values are nested deeper than the limit of %d levels", maxDepth)
+		return nil
+	}
 	var root *yaml.Node
 	unread := bytes.NewReader(text)
 	for decoder := yaml.NewDecoder(unread); ; {
@@ -55,15 +59,6 @@ func parseDocument(r *report, data []byte) *yaml.Node {
 		return nil
 	}
 	return root
-}
-
-// countSeparators estimates the number of values from the marks that bring one in.
-func countSeparators(text []byte) int {
-	n := 0
-	for _, mark := range []string{",", ":", "[", "{", "?", "- ", "-\n"} {
-		n += bytes.Count(text, []byte(mark))
-	}
-	return n
 }
 
 func (r *report) nodePos(n *yaml.Node) Pos { return Pos{r.source.file, n.Line, n.Column} }

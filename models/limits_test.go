@@ -27,7 +27,9 @@ func pastLimits() map[string]string {
 		"larger than the limit of 32 MiB":                   strings.Repeat("#", maxFileSize+1),
 		"1:1: the file has more than the limit of 5000000":  "[" + strings.Repeat("a,", maxValues),
 		"1:101: values are nested deeper than the limit":    strings.Repeat("[", 200) + strings.Repeat("]", 200),
-		"1:1: values are nested deeper than the limit":      strings.Repeat("[", 1_000_000),
+		"1:201: values are nested deeper than the limit":    strings.Repeat("- ", 1_000_000),
+		"1:102: values are nested deeper than the limit":    strings.Repeat("- "+strings.Repeat("[", 9000)+strings.Repeat("]", 9000)+"\n", 400),
+		"1:404: values are nested deeper than the limit":    strings.Repeat("&a [", 20_000),
 		"100:13: values are nested deeper than the limit":   "x-0: &a0 a\n" + numbered(200, "x-%[2]d: &a%[2]d [*a%[1]d]\n"),
 		"expanded, the file has more than the limit":        "x-0: &a0 {a: 1}\n" + numbered(30, "x-%[2]d: &a%[2]d {<<: [*a%[1]d, *a%[1]d, *a%[1]d]}\n"),
 		"expanded, the file is larger than the limit":       "a: &a " + strings.Repeat("a", 100_000) + "\nb: [" + strings.Repeat("*a,", 1000) + "]",
@@ -51,6 +53,25 @@ func TestLimits(t *testing.T) {
 		if !strings.Contains(got, want) || len(got) > 200*maxProblems {
 			t.Errorf("got %.300s, want %s", got, want)
 		}
+	}
+}
+
+func TestBracketsInTextAreNotNesting(t *testing.T) {
+	open := strings.Repeat("[{- ", maxDepth)
+	mustParse(t, strings.ReplaceAll(`# OPEN
+computers:
+  a OPEN: {os: "\"OPEN", arch: 'it''s OPEN'} # OPEN
+  b:
+    os: &os "x: OPEN"
+    arch: !!str 'x: OPEN'
+software: {"s":{"os":"OPEN"}}
+`, "OPEN", open+"x")+failuresAndCritical)
+}
+
+func TestSlipInLargeFile(t *testing.T) {
+	_, err := Parse("m.yaml", []byte(strings.Repeat("# "+strings.Repeat("x", 98)+"\n", 50_000)+"software:\n  a: {}\n\tb: {}\n"+numbered(100, "  s%d-%d: {}\n")))
+	if want := "m.yaml:50003:1: a tab is used"; !strings.HasPrefix(problemsOf(t, err).Error(), want) {
+		t.Errorf("got %v, want %s", err, want)
 	}
 }
 

@@ -45,7 +45,8 @@ func (m *Model) Pos(path ...string) Pos {
 type source struct {
 	file     string
 	root     place
-	warnings []Problem // about spellings, which the model does not keep
+	warnings []Problem    // about spellings, which the model does not keep
+	bareRAM  map[Pos]bool // the small amounts of RAM that have no unit
 
 	mu      sync.Mutex
 	indexes map[*place]map[string]*place // of places with many children, made on demand

@@ -22,7 +22,7 @@ func reportSyntax(r *report, text []byte, read int, err error) {
 		r.add(Pos{r.source.file, given, 1}, "values are nested deeper than the limit of %d levels", maxDepth)
 		return
 	}
-	line, exact := faultyLine(text, read, err)
+	first, line := faultyLines(text, read, err)
 	if opener := unclosedMark(message); opener != "" {
 		// Scanner errors count lines from 1 and parser errors from 0, and a block on the first line is not named.
 		for _, number := range []int{given + 1, given, 1} {
@@ -33,7 +33,13 @@ func reportSyntax(r *report, text []byte, read int, err error) {
 			}
 		}
 	}
-	if !exact {
+	if first.start < line.start {
+		for l := first; l.start <= line.start && l.end() < len(text); l = lineAround(text, l.end()+1) {
+			if column, cause := l.cause(message); cause != "" && !l.isComment() {
+				r.add(l.pos(r, column), "%s", cause)
+				return
+			}
+		}
 		r.add(line.pos(r, 0), "not valid YAML, here or a little before: %s", message)
 		return
 	}
@@ -63,15 +69,15 @@ func splitYAMLError(err error) (line int, message string) {
 	return 1, message
 }
 
-// faultyLine finds by bisection the first line with which the text fails as
-// the whole does. In a large file it gives up early, and is not exact.
-func faultyLine(text []byte, read int, whole error) (l line, exact bool) {
+// faultyLines finds by bisection the first line with which the text fails as
+// the whole does. In a large file it gives up early, and returns a range.
+func faultyLines(text []byte, read int, whole error) (low, high line) {
 	const lookahead = 4096 // more than the parser reads past a fault, unless one token is as long
-	low, high := lineAround(text, max(0, read-lookahead)), lineAround(text, max(0, read-1))
+	low, high = lineAround(text, max(0, read-lookahead)), lineAround(text, max(0, read-1))
 	for budget := 4 << 20; low.start < high.start; {
 		middle := lineAround(text, (low.start+high.start)/2)
 		if budget -= middle.end(); budget < 0 {
-			return high, false
+			break
 		}
 		cut := io.MultiReader(bytes.NewReader(text[:middle.end()]), strings.NewReader("\n"))
 		if isFlowError(whole) {
@@ -84,7 +90,7 @@ func faultyLine(text []byte, read int, whole error) (l line, exact bool) {
 			low = lineAround(text, middle.end()+1)
 		}
 	}
-	return high, true
+	return low, high
 }
 
 func isFlowError(err error) bool { return strings.Contains(err.Error(), "expected ','") }
@@ -185,7 +191,9 @@ func (l line) cause(message string) (column int, cause string) {
 	body, _, _ := strings.Cut(l.content[indent:], " #")
 	if name, ok := strings.CutPrefix(message, "unknown anchor '"); ok {
 		name = strings.TrimSuffix(name, "' referenced")
-		return max(0, strings.Index(l.content, "*"+name)), "no anchor " + quote("&"+name) + " comes before this alias"
+		if i := strings.Index(l.content, "*"+name); i >= 0 {
+			return i, "no anchor " + quote("&"+name) + " comes before this alias"
+		}
 	}
 	if i := strings.IndexByte(l.content[:indent], '\t'); i >= 0 {
 		return i, "a tab is used for indentation; YAML allows only spaces"

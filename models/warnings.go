@@ -45,14 +45,17 @@ func (v *validator) warnUnlimited(key string, capacity func(*Computer) int64) {
 
 // warnBareRAM catches "ram: 512" among amounts in gigabytes. Models that use small numbers throughout are fine.
 func (v *validator) warnBareRAM() {
-	const small, large = 100_000, 100_000_000
+	const large = 100_000_000
 	m := v.model
+	if m.source == nil || len(m.source.bareRAM) == 0 {
+		return
+	}
 	if !slices.ContainsFunc(m.Computers, func(c Computer) bool { return c.RAM >= large }) &&
 		!slices.ContainsFunc(m.Software, func(s Software) bool { return s.RAM >= large }) {
 		return
 	}
 	check := func(section, name string, ram int64) {
-		if 0 < ram && ram < small {
+		if ram < large && m.source.bareRAM[m.Pos(section, name, "ram")] {
 			v.at(path{section, name, "ram"}, "the ram of %s is only %d bytes; is a unit such as Mi or Gi missing?", quote(name), ram)
 		}
 	}
