@@ -28,6 +28,9 @@ func errorFromReason(reason string) error {
 // A Context holds Z3's state for any number of solvers. Only one goroutine at
 // a time may use a context and its solvers. It costs about 17 MB, so keep one
 // for each worker.
+//
+// The same calls on a new context give the same models. Which model a solver
+// finds may depend on what its context has solved before.
 type Context struct {
 	backend *backendContext // nil once closed
 	solvers map[*Solver]struct{}
