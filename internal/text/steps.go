@@ -123,16 +123,16 @@ func happening(sys *rules.System, e rules.Event) string {
 // loss names the components that have a copy on a computer that the event takes down.
 func loss(sys *rules.System, before rules.State, e rules.Event) string {
 	was, is := sys.Live(before.Failed), sys.Live(e.ApplyTo(before.Failed))
-	var lost []string
+	var lost, replicas []string
 	for s, d := range before.Placement {
 		switch {
 		case d.Instances.Count(is) < d.Instances.Count(was):
 			lost = append(lost, sys.Software[s].Name)
 		case d.Members.Count(is) < d.Members.Count(was):
-			lost = append(lost, "a replica of "+sys.Software[s].Name)
+			replicas = append(replicas, "a replica of "+sys.Software[s].Name)
 		}
 	}
-	if len(lost) == 0 {
+	if lost = append(lost, replicas...); len(lost) == 0 {
 		return ""
 	}
 	return ", taking down " + Some(lost)
@@ -140,7 +140,7 @@ func loss(sys *rules.System, before rules.State, e rules.Event) string {
 
 func numbered(w io.Writer, actions []rules.NamedAction) {
 	if len(actions) == 0 {
-		fmt.Fprintln(w, "    nothing to do")
+		fmt.Fprintln(w, "    no action")
 	}
 	for i, a := range actions {
 		Wrap(w, fmt.Sprintf("    %d. ", i+1), a.String())
