@@ -68,6 +68,9 @@ func (b *Builder) Has(state rules.State) bool {
 	return ok
 }
 
+// States returns the number of states so far, pending ones included.
+func (b *Builder) States() int { return len(b.policy.nodes) }
+
 // reach returns the node for a state, and the renaming that turns the node into it.
 func (b *Builder) reach(state rules.State) (int, symmetry.Renaming) {
 	key, toCanonical := b.policy.classes.Canonical(state)

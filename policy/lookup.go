@@ -37,7 +37,7 @@ func (c Cursor) Next(e rules.Event) (Cursor, []rules.Action, bool) {
 		e, swap = n.layout.Representative(n.groups, e)
 		rename = swap.Then(rename)
 	}
-	i, ok := n.ruleOf[eventKey(e)]
+	i, ok := n.ruleOf[e.Key()]
 	if !ok {
 		return c, nil, false
 	}

@@ -34,7 +34,7 @@ type node struct {
 	diff   []placed    // where it differs from the start: most of a large placement never moves
 	groups []rules.Set // interchangeable computers
 	rules  []rule
-	ruleOf map[string]int // by eventKey
+	ruleOf map[string]int // by Event.Key
 
 	layoutOnce sync.Once
 	layout     *symmetry.Layout
@@ -89,19 +89,12 @@ func (p *Policy) addNode(state rules.State) *node {
 
 // addRule reports false if the event has a rule already.
 func (n *node) addRule(r rule) bool {
-	key := eventKey(r.event)
+	key := r.event.Key()
 	if _, ok := n.ruleOf[key]; ok {
 		return false
 	}
 	n.ruleOf[key], n.rules = len(n.rules), append(n.rules, r)
 	return true
-}
-
-func eventKey(e rules.Event) string {
-	if e.Recover {
-		return string(e.Hardware.AppendKey([]byte{0}))
-	}
-	return string(e.Hardware.AppendKey(nil))
 }
 
 // ends reports whether the policy has nothing to answer once this failed set is reached.

@@ -97,7 +97,7 @@ func (p *Policy) verifyEvents(ctx context.Context, n *node, state rules.State) (
 	}
 	count := 0
 	for e := range p.sys.Events(p.def, n.failed, n.groups) {
-		if _, ok := n.ruleOf[eventKey(e)]; !ok {
+		if _, ok := n.ruleOf[e.Key()]; !ok {
 			return &e, errors.New("the policy has no rule for this event")
 		}
 		if count++; ctx.Err() != nil {

@@ -31,6 +31,14 @@ func (e Event) ApplyTo(failed Set) Set {
 	return failed.Union(e.Hardware)
 }
 
+// Key returns a string that is equal just for equal events.
+func (e Event) Key() string {
+	if e.Recover {
+		return string(e.Hardware.AppendKey([]byte{0}))
+	}
+	return string(e.Hardware.AppendKey(nil))
+}
+
 // A Definition selects what "resilient" means. The zero value is every allowed sequence of crashes.
 type Definition struct {
 	// OneStep asks only that the critical functionalities are available after the first event.

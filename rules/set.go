@@ -25,6 +25,9 @@ func (s Set) Has(x int) bool {
 	return ok
 }
 
+// Equal reports whether two sets have the same members.
+func (s Set) Equal(t Set) bool { return slices.Equal(s, t) }
+
 // With returns the set with x added.
 func (s Set) With(x int) Set {
 	i, ok := slices.BinarySearch(s, x)

@@ -136,3 +136,22 @@ func (l *Layout) Representative(groups []rules.Set, e rules.Event) (rules.Event,
 	r := l.extend(p)
 	return r.Event(e), r // r is made of swaps, and so its own inverse
 }
+
+// Twins returns the groups of computers, and of components, within which a swap
+// keeps the state as it is with nothing else renamed.
+func (c *Classes) Twins(state rules.State) (computers, software []rules.Set) {
+	l := c.Layout(state)
+	for _, group := range l.Groups() {
+		if len(l.tenants[group[0]]) == 0 {
+			computers = append(computers, group)
+		}
+	}
+	if len(c.Software) == 0 {
+		return computers, nil
+	}
+	signatures := make([][]byte, len(state.Placement))
+	for s := range signatures {
+		signatures[s] = state.Placement[s].AppendKey(appendNumbers(nil, int64(c.softwareClass[s])))
+	}
+	return computers, bySignature(signatures)
+}

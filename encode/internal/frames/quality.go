@@ -1,0 +1,96 @@
+package frames
+
+import (
+	"slices"
+
+	"github.com/outlast/outlast/rules"
+	"github.com/outlast/outlast/z3x"
+)
+
+// Kept returns a sum that counts the critical functionalities that are available.
+func (f *Frame) Kept() []z3x.Weighted {
+	var kept []z3x.Term
+	for fn := range f.b.sys.Functionalities {
+		if f.b.sys.Functionalities[fn].Critical {
+			kept = append(kept, f.available(fn))
+		}
+	}
+	return times(1, kept)
+}
+
+// Score returns a sum equal to the term's score. from is what the event left alive, or nil.
+func (f *Frame) Score(term rules.Term, from rules.Placement) []z3x.Weighted {
+	sign := int64(1)
+	if term.Minimise {
+		sign = -1
+	}
+	if term.Measure == rules.Computers {
+		return times(sign, f.inUse())
+	}
+	var sum []z3x.Weighted
+	for s := 0; s < len(f.components) && f.b.Err() == nil; s++ {
+		sw := &f.b.sys.Software[s]
+		switch {
+		case term.Measure == rules.QoS:
+			sum = append(sum, z3x.Weighted{Term: when(sw.Preferred, f.service.serves[s]), Weight: sign})
+		case term.Measure == rules.Changes && from != nil:
+			sum = append(sum, times(sign, f.changes(s, &from[s]))...)
+		case term.Measure == rules.Cost:
+			sum = append(sum, times(sign, f.copies(s))...)
+		case term.Measure == rules.Cores && sw.Cores > 0:
+			sum = append(sum, times(sign*sw.Cores, f.copies(s))...)
+		case term.Measure == rules.RAM && sw.RAM > 0:
+			sum = append(sum, times(sign*sw.RAM, f.copies(s))...)
+		}
+	}
+	return sum
+}
+
+// copies returns terms of which one holds for each copy of s.
+func (f *Frame) copies(s int) []z3x.Term {
+	x := &f.components[s]
+	counted := f.count(s, x.instances, x.members)
+	for _, t := range counted[:min(x.fewest, len(counted))] {
+		f.b.Formula.Assert(t) // implied, but only by way of counting
+	}
+	return counted
+}
+
+func (f *Frame) count(s int, instances, members row) []z3x.Term {
+	sw, width := &f.b.sys.Software[s], 1
+	if sw.SingleInstance && len(members.at) == 0 {
+		return []z3x.Term{f.b.Formula.Or(instances.terms...)}
+	}
+	if !sw.Startable(false) {
+		const usualReplicas = 3
+		width = max(usualReplicas, f.components[s].fewest)
+	}
+	return f.b.tally(slices.Concat(instances.terms, members.terms), width)
+}
+
+func (f *Frame) changes(s int, from *rules.Deployment) []z3x.Term {
+	x, old := &f.components[s], constant(from)
+	changes := slices.Concat(
+		f.count(s, f.without(x.instances, old.instances), f.without(x.members, old.members)),
+		f.without(old.instances, x.instances).terms, f.without(old.members, x.members).terms)
+	for c := range old.primary.all {
+		changes = append(changes, f.b.Formula.And(x.replicated, x.primary.get(c).Not()))
+	}
+	return changes
+}
+
+func (f *Frame) inUse() []z3x.Term {
+	copies := make([][]z3x.Term, len(f.b.sys.Computers))
+	for s := range f.components {
+		for _, r := range [...]row{f.components[s].instances, f.components[s].members} {
+			for c, t := range r.all {
+				copies[c] = append(copies[c], t)
+			}
+		}
+	}
+	used := make([]z3x.Term, len(copies))
+	for c := range copies {
+		used[c] = f.b.Formula.Or(copies[c]...)
+	}
+	return used
+}

@@ -1,0 +1,157 @@
+package frames
+
+import (
+	"slices"
+
+	"github.com/outlast/outlast/rules"
+	"github.com/outlast/outlast/z3x"
+)
+
+// A component is a rules.Deployment whose copies are terms.
+type component struct {
+	instances, members, primary row // by computer
+	protocols                   row
+	replicated                  z3x.Term
+	fewest                      int // live copies that it is known to need
+}
+
+func constant(d *rules.Deployment) component {
+	c := component{instances: trueAt(d.Instances)}
+	if d.Replicated() {
+		c.members, c.protocols, c.replicated = trueAt(d.Members), trueAt(rules.Set{d.Protocol}), z3x.True
+		if d.Primary != rules.None {
+			c.primary = trueAt(rules.Set{d.Primary})
+		}
+	}
+	return c
+}
+
+func constants(p rules.Placement) []component {
+	components := make([]component, len(p))
+	for s := range p {
+		components[s] = constant(&p[s])
+	}
+	return components
+}
+
+// declare makes the variables of component s. It leaves out copies that no
+// reconfiguration from the source could make, if there is a source.
+func (f *Frame) declare(s int, source []component, recovery bool, near *Neighbourhood) {
+	sys, x := f.b.sys, &f.components[s]
+	sw := &sys.Software[s]
+	if near != nil && !near.Software.Has(s) {
+		*x = constant(&near.Base[s])
+		return
+	}
+	var old, base component
+	protocols, newInstances, newMembers := sw.MayUse, true, len(sw.MayUse) > 0
+	if source != nil {
+		old = source[s]
+		running := old.instances.among(f.live).terms
+		if sw.Pinned && sw.SingleInstance && slices.Contains(running, z3x.True) {
+			*x = old
+			return
+		}
+		protocols = old.protocols.at
+		newInstances = sw.Startable(recovery) || sw.Movable() && len(running) > 0
+		newMembers = sw.Grows(recovery) && len(protocols) > 0
+	}
+	if near != nil {
+		base = constant(&near.Base[s])
+	}
+	copies := func(format string, fixed row, possible func(c int) bool) (r row) {
+		for c, allowed := range sw.Allowed {
+			if near != nil && !near.Computers.Has(c) {
+				r.add(c, fixed.get(c))
+			} else if allowed && possible(c) {
+				r.add(c, f.variable(format, s, sys.Hardware[c].Name))
+			}
+		}
+		return r
+	}
+	x.instances = copies("%s on %s", base.instances, func(c int) bool {
+		return old.instances.at.Has(c) || newInstances && (f.live[c] || source == nil && sw.Sleeps())
+	})
+	x.members = copies("%s replica on %s", base.members, func(c int) bool {
+		return old.members.at.Has(c) || newMembers && (f.live[c] || source == nil)
+	})
+	x.replicated = f.b.Formula.Or(x.members.terms...)
+	for _, p := range protocols {
+		if len(protocols) == 1 || x.replicated == z3x.False {
+			x.protocols.add(p, x.replicated)
+		} else {
+			x.protocols.add(p, f.variable("%s uses %s", s, sys.Protocols[p].Name))
+		}
+	}
+	if f.passive(x) != z3x.False {
+		x.primary = x.members.mapped(func(c int, _ z3x.Term) z3x.Term { return f.variable("%s primary on %s", s, sys.Hardware[c].Name) })
+	}
+}
+
+// passive says that there is a replicated instance under a passive protocol.
+func (f *Frame) passive(x *component) z3x.Term {
+	return f.b.Formula.Or(x.protocols.mapped(func(p int, t z3x.Term) z3x.Term { return when(!f.b.sys.Protocols[p].Active, t) }).terms...)
+}
+
+// survivors is rules.RemoveDead: what is left of the frame when only this hardware is live.
+func (f *Frame) survivors(live []bool) []component {
+	left := slices.Clone(f.components)
+	for s := range left {
+		if f.b.sys.Software[s].Sleeps() {
+			continue
+		}
+		x := &left[s]
+		x.instances = x.instances.among(live)
+		if x.members.at.Count(live) == len(x.members.at) {
+			continue
+		}
+		alive := f.b.Formula.Or(x.members.among(live).terms...)
+		ifDown := func(c int, t z3x.Term) z3x.Term {
+			if live[c] {
+				return t
+			}
+			return f.b.Formula.And(t, alive)
+		}
+		x.members, x.primary, x.replicated = x.members.mapped(ifDown), x.primary.mapped(ifDown), alive
+		x.protocols = x.protocols.mapped(func(_ int, t z3x.Term) z3x.Term { return f.b.Formula.And(t, alive) })
+	}
+	return left
+}
+
+// Placement reads the frame's placement from a model of the formula.
+func (f *Frame) Placement(value func(z3x.Term) bool) rules.Placement {
+	p := make(rules.Placement, len(f.components))
+	for s := range p {
+		x, d := &f.components[s], &p[s]
+		d.Instances, d.Members = x.instances.chosen(value), x.members.chosen(value)
+		if d.Replicated() {
+			d.Protocol, d.Primary = x.protocols.chosen(value)[0], rules.None
+			if primary := x.primary.chosen(value); len(primary) > 0 {
+				d.Primary = primary[0]
+			}
+		}
+	}
+	return p
+}
+
+// Exclude forbids every placement that agrees with p on the components that matter.
+func (f *Frame) Exclude(p rules.Placement, matters func(s int) bool) {
+	var differences []z3x.Term
+	for s := range p {
+		if matters(s) {
+			x, d := &f.components[s], constant(&p[s])
+			differences = append(differences, f.differ(x.instances, d.instances), f.differ(x.members, d.members),
+				f.differ(x.primary, d.primary), f.differ(x.protocols, d.protocols))
+		}
+	}
+	f.b.Formula.Assert(f.b.Formula.Or(differences...))
+}
+
+func (f *Frame) differ(a, b row) z3x.Term {
+	return f.b.Formula.Or(slices.Concat(f.without(a, b).terms, f.without(b, a).terms)...)
+}
+
+// without returns what holds in a and not in b.
+func (f *Frame) without(a, b row) row {
+	return a.mapped(func(i int, t z3x.Term) z3x.Term { return f.b.Formula.And(t, b.get(i).Not()) })
+}

@@ -1,0 +1,49 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/outlast/outlast/encode/internal/frames"
+	"github.com/outlast/outlast/engine"
+)
+
+// ErrNoCore means that a problem has no refutation that one formula holds.
+var ErrNoCore = errors.New("no formula refutes the problem")
+
+// Core refutes a problem, puts the histories that did it into one formula with
+// each fact as an assumption, and returns Z3's core of those.
+func Core(ctx context.Context, cfg Config, p engine.Problem) ([]frames.Fact, error) {
+	s := newSearch(cfg, p)
+	defer s.main.close()
+	q := s.rootQuery()
+	defer q.close()
+	if a, err := q.first(ctx); a != nil || err != nil {
+		return nil, cmp.Or(err, ErrNoCore)
+	}
+	var near *frames.Neighbourhood
+	if p.Start != nil {
+		near = &frames.Neighbourhood{Base: s.sys.RemoveDead(p.Start, p.Failed).Placement}
+	}
+	// Counting bounds and exclusions rest on facts that they do not name, so neither goes in.
+	f, err := q.newFormula(ctx, frames.Options{Definition: s.def, Guarded: true}, near)
+	if err != nil {
+		return nil, err
+	}
+	defer f.close()
+	const framesPerLesson = 512
+	for _, l := range q.lessons {
+		graft(f.root, l, framesPerLesson)
+	}
+	facts, guards := f.builder.Guards()
+	if sat, err := q.decide(ctx, f, 0, guards...); sat || err != nil {
+		return nil, cmp.Or(err, ErrNoCore)
+	}
+	core := []frames.Fact{}
+	for _, guard := range f.solver.Core() {
+		core = append(core, facts[slices.Index(guards, guard)])
+	}
+	return core, nil
+}

@@ -1,0 +1,185 @@
+// Package search unrolls the recursive definition of resilience.
+//
+// A query (query.go) looks for a state: it proposes one, has package rules check
+// that it is available and within reach, and asks whether it is safe. A state is
+// safe (safe.go) if each of its events has an answer, which is a query again. An
+// event without one refutes the proposal, and becomes a branch of the formula
+// from which the next proposal is drawn. This is counterexample-guided expansion,
+// as RAReQS does it for quantified Boolean formulas. An eager encoding merely
+// adds the branches beforehand.
+//
+// "No" comes only from an unsatisfiable formula or a counting bound, and "yes"
+// only from rules.
+package search
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/outlast/outlast/encode/internal/frames"
+	"github.com/outlast/outlast/encode/internal/shortcut"
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/symmetry"
+	"github.com/outlast/outlast/rules"
+	"github.com/outlast/outlast/z3x"
+)
+
+// Config is how to search.
+type Config struct {
+	// Unroll adds an encoding's branches to a root, and calls levelDone after each level.
+	Unroll func(root *frames.Frame, levelDone func() bool)
+	// Inexact, if not empty, says why Unroll's branches may exclude a resilient state.
+	Inexact   string
+	Form      z3x.Form
+	Shortcuts bool
+	// Encoded is the system that formulas are built from: the problem's own, unless a test plants a fault.
+	Encoded *rules.System
+}
+
+type search struct {
+	Config
+	problem   engine.Problem
+	sys       *rules.System
+	def       rules.Definition
+	classes   *symmetry.Classes
+	shortcuts *shortcut.Shortcuts // nil if they are off
+	goals     []objective
+	main      *worker
+
+	nodes    map[string]*node   // by depth and canonical core
+	byFailed map[string][]*node // with recoveries: the states to come back to
+	states   int64
+	pass     int
+
+	phase    string
+	reported time.Time
+}
+
+func newSearch(cfg Config, p engine.Problem) *search {
+	if p.Metric == nil {
+		p.Metric = rules.DefaultMetric()
+	}
+	s := &search{
+		Config: cfg, problem: p, sys: p.System, def: p.Definition, classes: symmetry.Find(p.System),
+		main: &worker{}, nodes: map[string]*node{}, byFailed: map[string][]*node{},
+	}
+	if cfg.Shortcuts && p.Goal != engine.Salvage {
+		s.shortcuts = shortcut.New(s.sys, s.def, s.manyAlikeCrash())
+	}
+	s.goals = objectives(&p)
+	return s
+}
+
+// manyAlikeCrash reports whether the number of events depends much on how many computers differ.
+func (s *search) manyAlikeCrash() bool {
+	const few = 2
+	left := s.sys.Allowance(s.problem.Failed, false)
+	for _, class := range s.classes.Computers {
+		n := 0
+		for hw := &s.sys.Hardware[class[0]]; n < len(class) && left.Permits(hw); n++ {
+			left.Spend(hw, 1)
+		}
+		if n > few {
+			return true
+		}
+	}
+	return false
+}
+
+// Depth returns the number of events that the start must survive, or frames.Unbounded.
+func Depth(p *engine.Problem) int {
+	switch {
+	case p.Goal != engine.Survive:
+		return 0
+	case p.Definition.OneStep:
+		return 1
+	case p.Horizon > 0:
+		return p.Horizon
+	}
+	return frames.Unbounded
+}
+
+// final reports whether a state has no event left to survive.
+func (s *search) final(failed rules.Set, depth int) bool {
+	return depth == 0 || s.sys.Final(s.def, failed)
+}
+
+// endless reports whether histories can come back to a state.
+func (s *search) endless() bool { return s.def.Recoveries && Depth(&s.problem) == frames.Unbounded }
+
+func (s *search) enter(phase string) {
+	s.phase, s.reported = phase, time.Time{}
+	s.report()
+}
+
+func (s *search) report() {
+	const interval = 100 * time.Millisecond
+	if s.problem.Progress != nil && time.Since(s.reported) > interval {
+		s.reported = time.Now()
+		s.problem.Progress(engine.Progress{Phase: s.phase, Done: s.states})
+	}
+}
+
+// A worker is what one goroutine needs for itself. Z3's answers depend on all
+// that its context has seen, so work is dealt to workers without regard to the
+// number of cores, and each has a context of its own.
+type worker struct {
+	z3     *z3x.Context
+	levels []engine.Level
+	// doubt says why a "no" found by this worker is not a proof.
+	doubt error
+}
+
+func (w *worker) context() (_ *z3x.Context, err error) {
+	if w.z3 == nil {
+		w.z3, err = z3x.NewContext()
+	}
+	return w.z3, err
+}
+
+func (w *worker) close() {
+	if w.z3 != nil {
+		w.z3.Close()
+		w.z3 = nil
+	}
+}
+
+func (w *worker) level(i int) *engine.Level {
+	for len(w.levels) <= i {
+		w.levels = append(w.levels, engine.Level{Level: len(w.levels)})
+	}
+	return &w.levels[i]
+}
+
+func (w *worker) absorb(other *worker) {
+	if w.doubt == nil {
+		w.doubt = other.doubt
+	}
+	for i, l := range other.levels {
+		sum := w.level(i)
+		sum.Variables += l.Variables
+		sum.Constraints += l.Constraints
+		sum.SolverCalls += l.SolverCalls
+		sum.Refinements += l.Refinements
+		sum.Shortcuts += l.Shortcuts
+		sum.Time += l.Time
+	}
+}
+
+func fault(format string, args ...any) error {
+	return fmt.Errorf("%w: %w", engine.ErrFault, fmt.Errorf(format, args...))
+}
+
+// limitReached reports whether an error is a reason to stop, as opposed to a fault.
+func limitReached(err error) bool {
+	for _, limit := range []error{
+		context.Canceled, context.DeadlineExceeded, frames.ErrTooLarge, rules.ErrBudget, z3x.ErrMemory, z3x.ErrUnknown,
+	} {
+		if errors.Is(err, limit) {
+			return !errors.Is(err, engine.ErrFault)
+		}
+	}
+	return false
+}

@@ -1,0 +1,316 @@
+package shortcut
+
+// Packing is an ejection search (after Nagata and Bräysy's for vehicle routes). A
+// copy that fits nowhere evicts others, which wait in a pool for their turn. Each
+// component counts how often it found no room, and those that were hard to place
+// are the last to be evicted.
+
+import (
+	"math"
+	"slices"
+
+	"github.com/outlast/outlast/rules"
+)
+
+// A piece is a copy, wherever it is.
+type piece struct {
+	software int
+	member   bool
+}
+
+type packing struct {
+	placement rules.Placement
+	load      rules.Load
+	on        [][]piece // by computer; made at the first eviction
+	pool      []piece
+	misses    map[int]int     // by component
+	anchored  map[[2]int]bool // local providers, on the computers where they are used
+	touched   []bool          // by component
+	dependent bool            // some touched component has requirements
+	budget    int             // evictions left
+}
+
+func (p *proposal) beginPacking() {
+	p.packing = packing{placement: slices.Clone(p.From), touched: make([]bool, len(p.sys.Software))}
+	if p.From == nil {
+		p.placement = make(rules.Placement, len(p.sys.Software))
+	}
+	// A stand-in goes once what it stood in for can run again.
+	for s := range p.From {
+		if sw := &p.sys.Software[s]; p.Recovery && p.wanted[s] == unwanted && p.usable[s] && sw.Restartable(false) && !sw.Preferred {
+			p.placement[s].Instances = nil
+		}
+	}
+	p.load = p.sys.Load(p.placement)
+}
+
+func (p *proposal) copiesOf(one piece) *rules.Set {
+	if one.member {
+		return &p.placement[one.software].Members
+	}
+	return &p.placement[one.software].Instances
+}
+
+func (p *proposal) add(one piece, c int) {
+	copies := p.copiesOf(one)
+	*copies = copies.With(c)
+	p.load.Add(one.software, c, 1)
+	p.touched[one.software] = true
+	p.dependent = p.dependent || len(p.sys.Software[one.software].Required) > 0
+	if p.on != nil {
+		p.on[c] = append(p.on[c], one)
+	}
+}
+
+func (p *proposal) remove(one piece, c int) {
+	copies := p.copiesOf(one)
+	*copies = copies.Without(c)
+	p.load.Add(one.software, c, -1)
+	if p.on != nil {
+		p.on[c] = slices.DeleteFunc(p.on[c], func(other piece) bool { return other == one })
+	}
+}
+
+func (p *proposal) evict(one piece, c int) {
+	p.remove(one, c)
+	if p.wanted[one.software] != unwanted {
+		p.pool = append(p.pool, one)
+	}
+}
+
+func (p *proposal) anchor(s, c int) {
+	if p.anchored == nil {
+		p.anchored = map[[2]int]bool{}
+	}
+	p.anchored[[2]int{s, c}] = true
+}
+
+// loose reports whether a copy may be taken off its computer and put on another.
+func (p *proposal) loose(one piece, c int) bool {
+	sw := &p.sys.Software[one.software]
+	switch {
+	case p.anchored[[2]int{one.software, c}] || !p.live[c]:
+		return false
+	case p.From == nil:
+		return true
+	case one.member:
+		return !p.From[one.software].Members.Has(c)
+	}
+	return !p.From[one.software].Instances.Has(c) || sw.Restartable(p.Recovery) || sw.Movable() && p.wanted[one.software] != unwanted
+}
+
+// drain places what waits in the pool. It returns a vital component that found no room, or rules.None.
+func (p *proposal) drain() int {
+	for len(p.pool) > 0 {
+		one := p.pool[len(p.pool)-1]
+		p.pool = p.pool[:len(p.pool)-1]
+		if !p.insert(one) && p.wanted[one.software] == vital && p.placement[one.software].Copies() == 0 {
+			return one.software
+		}
+	}
+	return rules.None
+}
+
+// insert adds a copy where it fits best, or else where making room costs least.
+func (p *proposal) insert(one piece) bool {
+	s := one.software
+	exposure := p.exposure(s)
+	own := *p.copiesOf(one)
+	candidate := func(c int) bool { return p.live[c] && !own.Has(c) && p.equipped(s, c, p.live) }
+	best, bestScore, leastRisk := rules.None, math.Inf(1), math.Inf(1)
+	for _, c := range p.homesOf(s) {
+		if !candidate(c) {
+			continue
+		}
+		risk := p.risk(s, c, exposure)
+		if leastRisk = min(leastRisk, risk); risk-1 < bestScore && p.load.Fits(s, c) {
+			if score := risk + p.fit(s, c); score < bestScore {
+				best, bestScore = c, score
+			}
+		}
+	}
+	// A replica in a domain that has one already is worth less than the trouble of making room.
+	crowded := best != rules.None && !p.sys.Software[s].Startable(false) && len(own) > 0 && p.risk(s, best, exposure) > leastRisk+riskOfSharing/2
+	if best == rules.None || crowded {
+		safest := func(c int) bool { return candidate(c) && (!crowded || p.risk(s, c, exposure) == leastRisk) }
+		if c := p.makeRoom(s, p.homesOf(s).Where(safest)); c != rules.None {
+			best = c
+		}
+	}
+	if best != rules.None {
+		p.add(one, best)
+	}
+	return best != rules.None
+}
+
+// force adds an instance on one computer, to stay there.
+func (p *proposal) force(s, c int) bool {
+	if !p.homesOf(s).Has(c) || !p.load.Fits(s, c) && p.makeRoom(s, rules.Set{c}) == rules.None {
+		return false
+	}
+	p.add(piece{s, false}, c)
+	p.anchor(s, c)
+	return true
+}
+
+// exposure counts, by hardware, the copies of s and of its sister providers that its crash takes.
+func (p *proposal) exposure(s int) map[int]int {
+	sw := &p.sys.Software[s]
+	providers := p.sys.Functionalities[sw.Functionality].Providers
+	const mostSisters = 64
+	if p.Depth == 0 || sw.Restartable(false) && len(providers) == 1 || len(providers) > mostSisters {
+		return nil
+	}
+	var exposed map[int]int
+	for _, sister := range providers {
+		for _, copies := range [...]rules.Set{p.placement[sister].Instances, p.placement[sister].Members} {
+			for _, c := range copies {
+				for _, h := range p.killers[c] {
+					if exposed == nil {
+						exposed = map[int]int{}
+					}
+					exposed[h]++
+				}
+			}
+		}
+	}
+	return exposed
+}
+
+// Risks outweigh any difference of fit, which lies between -1 and 1.
+const (
+	riskOfCrashing   = 2
+	riskOfSharing    = 8
+	riskOfNotRunning = 1000
+)
+
+func (p *proposal) risk(s, c int, exposure map[int]int) float64 {
+	sw, risk := &p.sys.Software[s], 0
+	if exposure != nil {
+		for _, h := range p.killers[c] {
+			risk += riskOfSharing * exposure[h]
+		}
+	}
+	if len(p.killers[c]) > 0 && !sw.Startable(false) {
+		risk += riskOfCrashing
+	}
+	for _, f := range sw.Required {
+		if !p.withinReach(f, c) {
+			risk += riskOfNotRunning
+		}
+	}
+	return float64(risk)
+}
+
+// withinReach reports whether some provider of f is remoteUse, is on c, or could be started there.
+func (p *proposal) withinReach(f, c int) bool {
+	for _, s := range p.sys.Functionalities[f].Providers {
+		sw, d := &p.sys.Software[s], &p.placement[s]
+		if p.wanted[s] != unwanted && (sw.RemoteUse || d.Instances.Has(c) || d.Members.Has(c) ||
+			sw.Allowed[c] && sw.Startable(p.Recovery) && (!sw.SingleInstance || d.Copies() == 0)) {
+			return true
+		}
+	}
+	return false
+}
+
+// fit is how full computer c would be with s on it; lower is better.
+func (p *proposal) fit(s, c int) float64 {
+	full := 0.0
+	for _, d := range p.sys.Software[s].Demands {
+		if r := &p.sys.Resources[d.Resource]; r.Kind != rules.ApartResource {
+			for _, limit := range r.LimitsOn[c] {
+				full = max(full, float64(p.load.Used[limit]+d.Amount)/float64(p.sys.Limits[limit].Capacity))
+			}
+		}
+	}
+	if p.snug != p.flip {
+		return -full
+	}
+	return full
+}
+
+// makeRoom evicts the cheapest set of copies that lets s onto one of the computers, and returns that one or rules.None.
+func (p *proposal) makeRoom(s int, computers rules.Set) int {
+	if p.budget--; p.budget < 0 || p.ctx.Err() != nil {
+		return rules.None
+	}
+	if p.on == nil {
+		p.indexPieces()
+	}
+	p.misses[s]++
+	best, bestPrice := rules.None, math.Inf(1)
+	var bestVictims []victim
+	for i := range computers {
+		c := computers[(i+p.budget)%len(computers)] // ties go round, or the search would circle
+		if victims, price := p.victims(s, c, bestPrice); price < bestPrice {
+			best, bestPrice, bestVictims = c, price, victims
+		}
+	}
+	for _, v := range bestVictims {
+		p.evict(v.piece, v.computer)
+	}
+	return best
+}
+
+func (p *proposal) indexPieces() {
+	p.on, p.misses = make([][]piece, len(p.sys.Computers)), map[int]int{}
+	for s := range p.placement {
+		for _, c := range p.placement[s].Instances {
+			p.on[c] = append(p.on[c], piece{s, false})
+		}
+		for _, c := range p.placement[s].Members {
+			p.on[c] = append(p.on[c], piece{s, true})
+		}
+	}
+}
+
+type victim struct {
+	piece
+	computer int
+}
+
+// victims picks copies whose eviction lets s onto c, for a price below the ceiling or at infinity.
+func (p *proposal) victims(s, c int, ceiling float64) (chosen []victim, price float64) {
+	defer func() {
+		for _, v := range chosen {
+			p.load.Add(v.software, v.computer, 1)
+		}
+	}()
+	for _, d := range p.sys.Software[s].Demands {
+		for _, limit := range p.sys.Resources[d.Resource].LimitsOn[c] {
+			l := &p.sys.Limits[limit]
+			for p.load.Used[limit]+d.Amount > l.Capacity {
+				v, cost := p.cheapest(s, l, p.load.Used[limit]+d.Amount-l.Capacity, chosen)
+				if price += cost; price >= ceiling {
+					return chosen, math.Inf(1)
+				}
+				chosen = append(chosen, v)
+				p.load.Add(v.software, v.computer, -1)
+			}
+		}
+	}
+	return chosen, price
+}
+
+// cheapest returns the copy under a limit that relieves an excess at the best rate, and its price.
+func (p *proposal) cheapest(s int, l *rules.Limit, excess int64, taken []victim) (best victim, price float64) {
+	price = math.Inf(1)
+	bestRate := price
+	for _, c := range l.Computers {
+		for _, one := range p.on[c] {
+			other := one.software
+			relief := min(excess, p.sys.Software[other].Demand(l.Resource))
+			// What only adds quality displaces nothing that is wanted more.
+			if relief == 0 || other == s || p.wanted[other] > p.wanted[s] && p.misses[s] > 2 ||
+				!p.loose(one, c) || slices.Contains(taken, victim{one, c}) {
+				continue
+			}
+			cost := (float64(p.misses[other]) + 1 + p.size[other]) * [...]float64{unwanted: 0.01, optional: 0.3, vital: 1}[p.wanted[other]]
+			if rate := cost / float64(relief); rate < bestRate {
+				best, price, bestRate = victim{one, c}, cost, rate
+			}
+		}
+	}
+	return best, price
+}

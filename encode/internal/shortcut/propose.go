@@ -1,0 +1,297 @@
+package shortcut
+
+// A proposal starts from what is alive, decides which components should serve,
+// gives each the copies that it lacks, and lets packing find room for them. When
+// one finds no room and others provide the same, it is banned and all begins again.
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/outlast/outlast/rules"
+)
+
+// Attempts is the number of different ways in which Propose can try. The first is the quickest.
+const Attempts = len(styles)
+
+// A style is a set of choices that no one rule gets right for all models.
+type style struct {
+	flip     bool // pack the other way: snugly instead of evenly, or the reverse
+	lean     bool // run nothing that the critical functionalities do not need
+	cautious bool // run, and replicate, whatever might be needed and could not be started then
+	spares   int  // copies beyond those that seem enough
+	protocol int  // take the next protocol in order of thrift
+	patience int  // evictions, for each copy to place
+}
+
+var styles = [...]style{
+	{patience: 8},
+	{flip: true, patience: 100},
+	{lean: true, patience: 400},
+	{cautious: true, patience: 100},
+	{cautious: true, lean: true, spares: 2, patience: 20},
+	{cautious: true, protocol: 1, flip: true, patience: 20},
+}
+
+// A want is how much a proposal cares that a component serves.
+type want uint8
+
+const (
+	unwanted want = iota
+	optional      // for quality
+	vital         // for the critical functionalities
+)
+
+type proposal struct {
+	*Shortcuts
+	Question
+	style
+	ctx    context.Context
+	live   []bool
+	usable []bool // viable, and not banned
+	wanted []want
+	packing
+}
+
+// Propose guesses an answer, or returns nil. It is valid, but may be neither
+// available, reachable nor resilient.
+func (k *Shortcuts) Propose(ctx context.Context, q Question, attempt int) rules.Placement {
+	p := &proposal{Shortcuts: k, Question: q, style: styles[attempt], ctx: ctx, live: k.sys.Live(q.Failed)}
+	p.usable = k.viable(&q, p.live)
+	const mostBans = 8
+	for range mostBans {
+		if !p.choose() {
+			return nil
+		}
+		stuck := p.build()
+		if stuck == rules.None {
+			p.withdrawIdle()
+			return p.placement
+		}
+		if !p.ban(stuck) || ctx.Err() != nil {
+			return nil
+		}
+	}
+	return nil
+}
+
+// choose decides what should serve, and reports whether the critical functionalities are provided for.
+func (p *proposal) choose() bool {
+	sys := p.sys
+	p.wanted = make([]want, len(sys.Software))
+	provided := make([]bool, len(sys.Functionalities))
+	enough := true
+	var provide func(f int, level want)
+	take := func(s int, level want) {
+		if p.wanted[s] == unwanted && p.usable[s] {
+			p.wanted[s] = level
+			for _, f := range sys.Software[s].Required {
+				provide(f, level)
+			}
+		}
+	}
+	provide = func(f int, level want) {
+		if provided[f] {
+			return
+		}
+		provided[f] = true
+		fn := &sys.Functionalities[f]
+		providers := fn.Providers.Among(p.usable)
+		if len(providers) > fn.AtLeast {
+			providers = slices.Clone(providers)
+			slices.SortStableFunc(providers, func(a, b int) int { return p.appeal(b) - p.appeal(a) })
+		}
+		enough = enough && (level < vital || len(providers) >= fn.AtLeast)
+		for _, s := range providers[:min(len(providers), fn.AtLeast)] {
+			take(s, level)
+		}
+	}
+	for f := range sys.Functionalities {
+		if sys.Functionalities[f].Critical {
+			provide(f, vital)
+		}
+	}
+	for s := range sys.Software {
+		standby := p.relevant[s] && !sys.Software[s].Startable(false) && p.Depth != 0 && (p.cautious || p.irreplaceable(s))
+		if standby || sys.Software[s].Preferred && !p.lean {
+			take(s, optional)
+		}
+	}
+	return enough
+}
+
+// appeal ranks the providers of one functionality.
+func (p *proposal) appeal(s int) int {
+	n := 0
+	if p.sys.Software[s].Preferred && !p.lean {
+		n += 2
+	}
+	if p.From != nil && p.From[s].Copies() > 0 {
+		n++
+	}
+	return n
+}
+
+// irreplaceable reports whether providers that can be started would not make up for s.
+func (p *proposal) irreplaceable(s int) bool {
+	fn := &p.sys.Functionalities[p.sys.Software[s].Functionality]
+	startable := 0
+	for _, other := range fn.Providers {
+		if p.usable[other] && p.sys.Software[other].Startable(false) {
+			startable++
+		}
+	}
+	return startable < fn.AtLeast
+}
+
+// build makes the placement, and returns a vital component that found no room, or rules.None.
+func (p *proposal) build() int {
+	p.beginPacking()
+	var lacking []int
+	for s, level := range p.wanted {
+		if level != unwanted && !p.settled(s) {
+			lacking = append(lacking, s)
+		}
+	}
+	slices.SortStableFunc(lacking, func(a, b int) int {
+		return cmp.Or(int(p.wanted[b])-int(p.wanted[a]), p.rigidity(b)-p.rigidity(a), cmp.Compare(p.size[b], p.size[a]))
+	})
+	p.budget = p.patience * (len(lacking) + 2)
+	local := func(s int) bool { return !p.sys.Software[s].RemoteUse && p.sys.Software[s].Startable(p.Recovery) }
+	for _, s := range lacking {
+		if !local(s) { // those go where their users turn out to be
+			p.supply(s)
+		}
+	}
+	if stuck := p.drain(); stuck != rules.None {
+		return stuck
+	}
+	p.appointPrimaries()
+	if stuck := p.supplyLocally(); stuck != rules.None {
+		return stuck
+	}
+	for _, s := range lacking {
+		if local(s) && !p.settled(s) {
+			p.supply(s)
+		}
+	}
+	stuck := p.drain()
+	p.appointPrimaries()
+	return stuck
+}
+
+// rigidity puts first the components that are hardest to place later.
+func (p *proposal) rigidity(s int) int {
+	n := 0
+	if len(p.homesOf(s)) < len(p.sys.Computers) {
+		n++
+	}
+	if !p.sys.Software[s].Startable(false) {
+		n += 2
+	}
+	return n
+}
+
+// settled reports whether a component plainly needs nothing.
+func (p *proposal) settled(s int) bool {
+	d := &p.placement[s]
+	return !d.Replicated() && (p.Depth == 0 || p.sys.Software[s].Startable(false)) &&
+		slices.ContainsFunc(d.Instances, func(c int) bool { return p.live[c] && p.equipped(s, c, p.live) })
+}
+
+// ban gives up a component that is in the way, and reports whether there was one.
+func (p *proposal) ban(stuck int) bool {
+	if !p.essential[stuck] {
+		p.usable[stuck] = false
+		return true
+	}
+	rival := rules.None
+	for s, level := range p.wanted {
+		if level != unwanted && !p.essential[s] && p.sys.Software[s].Restartable(p.Recovery) &&
+			(rival == rules.None || p.size[s] >= p.size[rival]) && slices.ContainsFunc(p.placement[s].Instances, p.homesOf(stuck).Has) {
+			rival = s
+		}
+	}
+	if rival != rules.None {
+		p.usable[rival] = false
+	}
+	return rival != rules.None
+}
+
+// supplyLocally starts providers that are not remoteUse beside the copies that use them.
+func (p *proposal) supplyLocally() int {
+	var users []int
+	for _, s := range slices.Backward(p.sys.ProvidersFirst) {
+		if p.wanted[s] != unwanted && slices.ContainsFunc(p.sys.Software[s].Required, p.onlyLocal) {
+			users = append(users, s)
+		}
+	}
+	const rounds = 3 // making room for a provider may move a user
+	for round := 0; round < rounds && len(users) > 0; round++ {
+		for _, s := range users {
+			for _, f := range p.sys.Software[s].Required {
+				if stuck := p.supplyBeside(s, f); stuck != rules.None {
+					return stuck
+				}
+			}
+		}
+		if len(p.pool) == 0 {
+			break
+		}
+		if stuck := p.drain(); stuck != rules.None {
+			return stuck
+		}
+	}
+	return rules.None
+}
+
+// onlyLocal reports whether the wanted providers that are remoteUse do not suffice for f.
+func (p *proposal) onlyLocal(f int) bool {
+	fn := &p.sys.Functionalities[f]
+	remote := 0
+	for _, s := range fn.Providers {
+		if p.wanted[s] != unwanted && p.sys.Software[s].RemoteUse {
+			remote++
+		}
+	}
+	return remote < fn.AtLeast
+}
+
+func (p *proposal) supplyBeside(user, f int) int {
+	if !p.onlyLocal(f) {
+		return rules.None
+	}
+	d := &p.placement[user]
+	hosts := d.Instances.Union(d.Members)
+	if d.Replicated() && d.Primary != rules.None {
+		hosts = d.Instances.With(d.Primary)
+	}
+	for _, s := range p.sys.Functionalities[f].Providers {
+		sw := &p.sys.Software[s]
+		if p.wanted[s] == unwanted || sw.RemoteUse || p.From != nil && !sw.Startable(p.Recovery) {
+			continue
+		}
+		for _, c := range hosts.Among(p.live) {
+			if own := &p.placement[s]; own.Instances.Has(c) || own.Members.Has(c) {
+				p.anchor(s, c)
+			} else if (sw.SingleInstance && own.Copies() > 0 || !p.force(s, c)) && p.wanted[user] == vital {
+				return s
+			}
+		}
+	}
+	return rules.None
+}
+
+// withdrawIdle takes back new instances that cannot run, as no reconfiguration may end with one.
+func (p *proposal) withdrawIdle() {
+	if !p.dependent {
+		return
+	}
+	a := p.sys.Availability(rules.State{Placement: p.placement, Failed: p.Failed})
+	for s := range p.placement {
+		if d := &p.placement[s]; p.touched[s] {
+			d.Instances = d.Instances.Where(func(c int) bool { return a.CanRun(s, c) || p.From != nil && p.From[s].Instances.Has(c) })
+		}
+	}
+}

@@ -1,0 +1,185 @@
+package shortcut
+
+import (
+	"slices"
+
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/rules"
+)
+
+// supply gives a wanted component the copies it seems to need.
+func (p *proposal) supply(s int) {
+	sw, d := &p.sys.Software[s], &p.placement[s]
+	guarded := p.Depth != 0 && !sw.Startable(false) && p.relevant[s] && (p.cautious || p.irreplaceable(s))
+	if d.Replicated() {
+		p.regroup(s, guarded)
+		return
+	}
+	// An instance whose device is gone goes elsewhere, if it may.
+	for _, c := range d.Instances.Among(p.live) {
+		if !p.equipped(s, c, p.live) && p.loose(piece{s, false}, c) {
+			p.evict(piece{s, false}, c)
+			return
+		}
+	}
+	if p.From != nil && !sw.Startable(p.Recovery) {
+		return
+	}
+	if d.Instances.Count(p.live) == 0 && !p.insert(piece{s, false}) {
+		p.pool = append(p.pool, piece{s, false})
+		return
+	}
+	// Sister providers stand in for each other, so only caution copies each of them too.
+	if !guarded || !p.essential[s] && !p.cautious && !p.alone(s) || p.worstLoss(d.Instances, false) == 0 {
+		return
+	}
+	if p.From == nil && len(sw.MayUse) > 0 {
+		first := d.Instances[0]
+		p.remove(piece{s, false}, first)
+		d.Protocol, d.Primary = p.thriftiest(sw.MayUse), rules.None
+		p.add(piece{s, true}, first)
+		p.regroup(s, true)
+	} else if !sw.SingleInstance {
+		p.grow(piece{s, false}, func() bool { return d.Instances.Count(p.live) > p.worstLoss(d.Instances, false) })
+	}
+}
+
+// alone reports whether every provider of s's functionality that is left has to serve.
+func (p *proposal) alone(s int) bool {
+	fn := &p.sys.Functionalities[p.sys.Software[s].Functionality]
+	return fn.Providers.Count(p.usable) <= fn.AtLeast
+}
+
+func (p *proposal) thriftiest(protocols rules.Set) int {
+	price := func(i int) int {
+		protocol, n := &p.sys.Protocols[i], 0
+		if protocol.ReconfigQuorum == models.Majority {
+			n++
+		}
+		if protocol.FixedMembers {
+			n += 2
+		}
+		return n
+	}
+	sorted := slices.Clone(protocols)
+	slices.SortStableFunc(sorted, func(a, b int) int { return price(a) - price(b) })
+	return sorted[p.protocol%len(sorted)]
+}
+
+// regroup drops the members that are of no use and adds others, unless all is well as it is.
+func (p *proposal) regroup(s int, guarded bool) {
+	sw, d := &p.sys.Software[s], &p.placement[s]
+	protocol := &p.sys.Protocols[d.Protocol]
+	if p.From != nil && (protocol.FixedMembers || !p.quorate(d, p.live)) {
+		return
+	}
+	useful := func(c int) bool { return p.live[c] && (!protocol.Active || p.equipped(s, c, p.live)) }
+	enough := func() bool {
+		voters, n := d.Members.Where(useful), len(d.Members)
+		if n < protocol.MinReplicas || len(voters) < protocol.ProgressQuorum.Of(n) {
+			return false
+		}
+		if !guarded {
+			return true
+		}
+		grows := sw.Grows(false) && !protocol.FixedMembers
+		left := len(voters) - p.worstLoss(voters, grows)
+		return left >= protocol.ReconfigQuorum.Of(n) && (grows || protocol.ProgressQuorum != models.All || left >= protocol.MinReplicas)
+	}
+	if p.From != nil && enough() {
+		return
+	}
+	grows := p.From == nil || sw.Grows(p.Recovery)
+	if !grows && p.def.Recoveries && len(d.Members.Where(useful)) >= protocol.ProgressQuorum.Of(len(d.Members)) {
+		return // a member that is dropped could never come back
+	}
+	for _, c := range d.Members {
+		if !useful(c) && !(sw.Pinned && p.live[c]) && (grows || len(d.Members) > protocol.MinReplicas) && len(d.Members.Where(useful)) > 0 {
+			p.remove(piece{s, true}, c)
+		}
+	}
+	if grows {
+		p.grow(piece{s, true}, enough)
+	}
+}
+
+// grow adds copies until there are enough, or more would be of no use.
+func (p *proposal) grow(one piece, enough func() bool) {
+	d := &p.placement[one.software]
+	crashes := 0
+	for b, left := range p.sys.Allowance(p.Failed, false) {
+		if p.sys.Bounds[b].Type != "" {
+			crashes += min(left, len(p.sys.Computers))
+		}
+	}
+	most := 2*crashes + 1 + p.spares
+	if one.member {
+		protocol := &p.sys.Protocols[d.Protocol]
+		if most = max(most, protocol.MinReplicas); protocol.MaxReplicas != models.Unlimited {
+			most = min(most, protocol.MaxReplicas)
+		}
+	}
+	for spares := p.spares; d.Copies() < most; {
+		if enough() {
+			if spares--; spares < 0 {
+				return
+			}
+		}
+		if !p.insert(one) {
+			return
+		}
+	}
+}
+
+// worstLoss estimates how many of the hosts crashes can take: in one event if
+// the component can make up for them afterwards, else in all.
+func (p *proposal) worstLoss(hosts rules.Set, replenished bool) int {
+	atOnce := replenished || p.Depth == 1
+	left := p.sys.Allowance(p.Failed, atOnce)
+	standing, lost := slices.Clone(hosts.Among(p.live)), 0
+	if !slices.ContainsFunc(standing, func(c int) bool { return len(p.killers[c].Without(c)) > 0 }) {
+		for _, c := range standing {
+			if hw := &p.sys.Hardware[c]; left.Permits(hw) {
+				left.Spend(hw, 1)
+				lost++
+			}
+		}
+		return lost
+	}
+	for {
+		target, most := rules.None, 0
+		toll := map[int]int{}
+		for _, c := range standing {
+			for _, h := range p.killers[c] {
+				if toll[h]++; toll[h] > most && left.Permits(&p.sys.Hardware[h]) {
+					target, most = h, toll[h]
+				}
+			}
+		}
+		if target == rules.None {
+			return lost
+		}
+		left.Spend(&p.sys.Hardware[target], 1)
+		standing, lost = slices.DeleteFunc(standing, func(c int) bool { return p.killers[c].Has(target) }), lost+most
+	}
+}
+
+// appointPrimaries gives each passive instance a primary that is live and has its devices.
+func (p *proposal) appointPrimaries() {
+	for s := range p.placement {
+		d := &p.placement[s]
+		if !d.Replicated() || p.sys.Protocols[d.Protocol].Active || p.From != nil && !p.quorate(&p.From[s], p.live) {
+			continue
+		}
+		fit := func(c int) bool { return p.live[c] && p.equipped(s, c, p.live) }
+		if d.Members.Has(d.Primary) && (fit(d.Primary) || p.wanted[s] == unwanted) {
+			continue
+		}
+		// A member that was there before has the state already.
+		candidates := d.Members
+		if p.From != nil {
+			candidates = slices.Concat(p.From[s].Members.Where(d.Members.Has), d.Members)
+		}
+		d.Primary = candidates[max(0, slices.IndexFunc(candidates, fit))]
+	}
+}
