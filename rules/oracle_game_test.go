@@ -1,0 +1,268 @@
+package rules_test
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"testing"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/explicit"
+	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
+)
+
+// A position is a state, or what an event left alive.
+type position struct {
+	layout   layout
+	failed   bitset
+	recovery bool
+}
+
+// A board is the whole game of a tiny model.
+type board struct {
+	*specimen
+	all       []layout
+	mazes     map[position]*maze
+	reached   map[position][]layout
+	available map[position]bool
+	events    map[bitset][]bitset
+}
+
+// eachBoard tests those random cases that are small enough to play out.
+func eachBoard(t *testing.T, n uint64, test func(*board)) {
+	t.Helper()
+	played := 0
+	play := func(x *specimen) {
+		b := &board{x, x.layouts(300), map[position]*maze{}, map[position][]layout{}, map[position]bool{}, map[bitset][]bitset{}}
+		for todo := []bitset{0, b.failedAtStart()}; len(todo) > 0; todo = todo[1:] {
+			if _, seen := b.events[todo[0]]; !seen {
+				b.events[todo[0]] = x.successors(todo[0], x.Definition.WorstCaseOnly, x.Definition.Recoveries)
+				todo = append(todo, b.events[todo[0]]...)
+			}
+		}
+		if b.all == nil || len(b.all)*len(b.events) > 2500 {
+			return
+		}
+		for failed := range b.events {
+			z := b.maze(failed, false)
+			for _, l := range b.all {
+				if l == x.removeDead(l, z.live) && z.service(l).missing() == 0 {
+					b.available[position{layout: l, failed: failed}] = true
+				}
+			}
+		}
+		played++
+		test(b)
+	}
+	eachSpecimen(t, n, nil, play)
+	eachSpecimen(t, n/3, crowd, play)
+	if t.Logf("%d models were played out", played); played < int(n/4) {
+		t.Error("too few random models are small enough")
+	}
+}
+
+func (b *board) failedAtStart() (failed bitset) {
+	for _, name := range b.Case.Failed {
+		failed |= 1 << b.named(name)
+	}
+	return failed
+}
+
+func (b *board) maze(failed bitset, recovery bool) *maze {
+	key := position{failed: failed, recovery: recovery}
+	if b.mazes[key] == nil {
+		b.mazes[key] = b.newMaze(failed, recovery)
+	}
+	return b.mazes[key]
+}
+
+func (b *board) after(p position, failed bitset) position {
+	return position{b.removeDead(p.layout, b.maze(failed, false).live), failed, failed < p.failed}
+}
+
+// answers returns the states among some that a reconfiguration can reach.
+func (b *board) answers(left position, among map[position]bool) (found []layout) {
+	if b.reached[left] == nil {
+		b.reached[left] = b.maze(left.failed, left.recovery).reach(left.layout)
+	}
+	for _, l := range b.reached[left] {
+		if among == nil || among[position{layout: l, failed: left.failed}] {
+			found = append(found, l)
+		}
+	}
+	return found
+}
+
+// surviving returns the states that survive a number of events, or any number for 0.
+func (b *board) surviving(events int) map[position]bool {
+	if b.Definition.OneStep {
+		events = 1
+	}
+	for safe := b.available; ; events-- {
+		answered, safer := map[position]bool{}, maps.Clone(safe)
+		maps.DeleteFunc(safer, func(p position, _ bool) bool {
+			return !every(b.events[p.failed], func(failed bitset) bool {
+				left := b.after(p, failed)
+				if _, known := answered[left]; !known {
+					answered[left] = b.answers(left, safe) != nil
+				}
+				return answered[left]
+			})
+		})
+		if len(safer) == len(safe) || events == 1 {
+			return safer
+		}
+		safe = safer
+	}
+}
+
+// starts returns the states among some that the case may start from.
+func (b *board) starts(among map[position]bool) []layout {
+	failed, candidates := b.failedAtStart(), b.all
+	if b.sys.Start != nil {
+		candidates = []layout{b.removeDead(layoutOf(b.sys.Start), b.live(failed))}
+	}
+	return slices.DeleteFunc(slices.Clone(candidates), func(l layout) bool { return !among[position{layout: l, failed: failed}] })
+}
+
+// score ranks a state: first by the critical functionalities it keeps, then by the case's metric.
+func (b *board) score(l layout, failed bitset, from *layout) []int64 {
+	v, metric := b.maze(failed, false).service(l), b.Metric
+	if from == nil {
+		from = &l
+	}
+	if metric == nil {
+		metric = rules.Metric{{Measure: "qos"}, {Measure: "changes", Minimise: true}, {Measure: "cost", Minimise: true}}
+	}
+	q, score := v.measures(l, *from), []int64{int64(-v.missing())}
+	for _, term := range metric {
+		if score = append(score, q[string(term.Measure)]); term.Minimise {
+			score[len(score)-1] *= -1
+		}
+	}
+	return score
+}
+
+// expectBest checks that a chosen state is one of the candidates, and that none is better.
+func (b *board) expectBest(chosen rules.State, candidates []layout, from *layout, about ...any) {
+	b.Helper()
+	l, failed := layoutOf(chosen.Placement), bitsetOf(chosen.Failed)
+	expect(b.specimen, slices.Contains(candidates, l), true, append(about, "may choose", l, failed)...)
+	for _, rival := range candidates {
+		expect(b.specimen, slices.Compare(b.score(rival, failed, from), b.score(l, failed, from)) > 0, false, append(about, rival, "beats", l, failed)...)
+	}
+}
+
+func (b *board) problem() engine.Problem {
+	p, err := b.Problem()
+	expect(b.specimen, err, nil, "the problem")
+	p.System, p.Jobs = b.sys, 1+b.IntN(2)
+	return p
+}
+
+// expectAnswer checks an engine's answer against the states that would do.
+func (b *board) expectAnswer(e explicit.Engine, p engine.Problem, candidates []layout, from *layout, about ...any) engine.Result {
+	b.Helper()
+	r, err := e.Solve(b.Context(), p)
+	about = slices.Clip(append(about, e.Reduction))
+	expect(b.specimen, err, nil, about...)
+	expect(b.specimen, r.Verdict, map[bool]engine.Verdict{true: engine.Resilient, false: engine.NotResilient}[len(candidates) > 0], about...)
+	if len(candidates) > 0 {
+		expect(b.specimen, r.Optimal, true, about...)
+		b.expectBest(r.Start, candidates, from, about...)
+	}
+	return r
+}
+
+func (b *board) someEngine() explicit.Engine {
+	return explicit.Engine{Reduction: []explicit.Reduction{explicit.Full, explicit.Full, explicit.Partial, explicit.None}[b.IntN(4)]}
+}
+
+// expectBestSteps walks a whole policy.
+func (b *board) expectBestSteps(cursor policy.Cursor, at position, resilient, seen map[position]bool) {
+	seen[at] = true
+	for _, failed := range b.events[at.failed] {
+		left := b.after(at, failed)
+		next, actions, ok := cursor.Next(rules.Event{Recover: left.recovery, Hardware: (failed ^ at.failed).list()})
+		to, allowed := b.maze(failed, left.recovery).replay(left.layout, actions)
+		expect(b.specimen, ok && allowed, true, "a step from", at.layout, at.failed, "to", failed)
+		b.expectBest(b.state(to, failed), b.answers(left, resilient), &left.layout, "the step from", left.layout)
+		if there := (position{layout: to, failed: failed}); !seen[there] && !b.Definition.OneStep {
+			b.expectBestSteps(next, there, resilient, seen)
+		}
+	}
+}
+
+func TestOracleOnTheExplicitEngine(t *testing.T) {
+	eachBoard(t, 240, func(b *board) {
+		resilient, p := b.surviving(0), b.problem()
+		p.BestSteps = true
+		if r := b.expectAnswer(b.someEngine(), p, b.starts(resilient), nil, "the start"); r.Policy != nil {
+			targets := resilient
+			if b.Definition.OneStep {
+				targets = b.available
+			}
+			b.expectBestSteps(r.Policy.Start(), position{layout: layoutOf(r.Start.Placement), failed: b.failedAtStart()}, targets, map[position]bool{})
+		}
+		p.BestSteps, p.Horizon = false, 1+b.IntN(3)
+		b.expectAnswer(b.someEngine(), p, b.starts(b.surviving(p.Horizon)), nil, "horizon", p.Horizon)
+
+		failedSets := slices.Sorted(maps.Keys(b.events))
+		left := b.after(position{layout: b.all[b.IntN(len(b.all))]}, failedSets[b.IntN(len(failedSets))])
+		left.recovery = b.IntN(3) == 0
+		p.Horizon, p.Start, p.From, p.Failed, p.Recovery = 0, nil, b.placement(left.layout), left.failed.list(), left.recovery
+		for goal, among := range []map[position]bool{engine.Survive: resilient, engine.Serve: b.available, engine.Salvage: nil} {
+			p.Goal = engine.Goal(goal)
+			b.expectAnswer(b.someEngine(), p, b.answers(left, among), &left.layout, "goal", goal, "from", left.layout, left.failed, left.recovery)
+		}
+	})
+}
+
+// class names the RS-equivalence class of a placement.
+func (o *oracle) class(l layout) string {
+	var name []any
+	for s := range o.Software {
+		sw := &o.Software[s]
+		relocatable := sw.FastStarting && sw.Resumable && !sw.PersistentState && !sw.Pinned && (sw.RemoteUse || o.AtLeast[sw.Provides] <= 1)
+		for t := range o.Software {
+			if other := &o.Software[t]; l[t] != (spot{}) {
+				relocatable = relocatable && (sw.RemoteUse || !slices.Contains(other.Requires, sw.Provides)) &&
+					(other.RemoteUse || !slices.Contains(sw.Requires, other.Provides))
+			}
+		}
+		if !relocatable || l[s] == (spot{}) {
+			name = append(name, l[s])
+			continue
+		}
+		var builtIn []string
+		for _, c := range l[s].instances.list() {
+			lacks := func(kind string) bool { return !slices.Contains(o.Computers[c].Devices, kind) }
+			builtIn = append(builtIn, fmt.Sprint(slices.DeleteFunc(slices.Clone(sw.Devices), lacks)))
+		}
+		slices.Sort(builtIn)
+		name = append(name, builtIn)
+	}
+	return fmt.Sprint(name)
+}
+
+func TestOracleOnClasses(t *testing.T) {
+	eachBoard(t, 150, func(b *board) {
+		members := map[string][]layout{}
+		for _, l := range b.starts(b.surviving(0)) {
+			members[b.class(l)] = append(members[b.class(l)], l)
+		}
+		listing, err := b.someEngine().All(b.Context(), b.problem())
+		expect(b.specimen, err, nil, "All")
+		expect(b.specimen, len(listing.Classes), len(members), "the classes", listing.Incomplete)
+		var last []int64
+		for i, c := range listing.Classes {
+			best := layoutOf(c.Best.Placement)
+			b.expectBest(c.Best, members[b.class(best)], nil, "class", i)
+			delete(members, b.class(best))
+			score := b.score(best, b.failedAtStart(), nil)
+			expect(b.specimen, i > 0 && slices.Compare(score, last) > 0, false, "class", i, "is better than the one before")
+			last = score
+		}
+	})
+}
