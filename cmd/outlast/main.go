@@ -38,6 +38,8 @@ func commands() []command {
 		solveCommand(),
 		simulateCommand(),
 		verifyCommand(),
+		explainCommand(),
+		sizeCommand(),
 		importCommand(),
 		examplesCommand(),
 		schemaCommand(),

@@ -1,28 +1,78 @@
 // Package explain says why a model is not resilient and what would mend it.
+//
+// Everything it says is settled by asking an engine about the model or about
+// an edited copy. Any of those questions can be too hard, so each gets a share
+// of the time, and what was left undecided is marked in the result.
 package explain
 
 import (
 	"context"
+	"time"
 
 	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/assumptions"
+	"github.com/outlast/outlast/internal/explain/whatif"
 )
 
-// Explain explains the result that an engine gave for a problem.
-func Explain(_ context.Context, _ engine.Engine, p engine.Problem, r engine.Result) (*Explanation, error) {
-	return &Explanation{System: p.System, Verdict: r.Verdict, Reason: r.Reason}, nil
+const (
+	// Budget is the time that an explanation takes at most, unless its context has a deadline.
+	Budget      = 8 * time.Second
+	briefBudget = time.Second
+)
+
+// Explain explains the result that an engine gave for a problem, which has no From.
+func Explain(ctx context.Context, eng engine.Engine, p engine.Problem, r engine.Result) (*Explanation, error) {
+	ctx, cancel := whatif.Within(ctx, Budget)
+	defer cancel()
+	x := &Explanation{System: p.System, Definition: p.Definition, Verdict: r.Verdict, Reason: r.Reason}
+	solver := whatif.New(eng, p)
+	var err error
+	switch {
+	case r.Verdict == engine.NotResilient:
+		x.explainRefusal(ctx, solver)
+	case r.Verdict == engine.Resilient && r.Policy != nil:
+		x.Assumptions = assumptions.Of(r.Policy)
+		x.Margin, err = findMargin(ctx, solver, r.Policy)
+	}
+	if err == nil {
+		err = solver.Err()
+	}
+	return x, err
 }
 
-// Brief returns a losing history of a refused problem, or nil if none was found in time.
-func Brief(context.Context, engine.Engine, engine.Problem) (*History, error) { return nil, nil }
-
-// Lines tells the history in plain text.
-func (h *History) Lines() []string { return []string{h.Cause} }
-
-// Events returns the events as the command line writes them. It is never nil.
-func (h *History) Events() []string {
-	events := make([]string, len(h.Steps))
-	for i, step := range h.Steps {
-		events[i] = h.System.FormatEvent(step.Event)
+func (x *Explanation) explainRefusal(ctx context.Context, solver *whatif.Solver) {
+	var suspects []string
+	var core []fact
+	phases := []func(context.Context){
+		func(ctx context.Context) {
+			if x.History = findHistory(ctx, solver); x.History != nil {
+				suspects = x.History.Lost
+			}
+		},
+		func(ctx context.Context) { x.Critical, x.CriticalMinimal = criticalSet(ctx, solver, suspects) },
+		func(ctx context.Context) { core, x.FactsMinimal = factsBehind(ctx, solver, x.Critical) },
+		func(ctx context.Context) { x.Mends, x.MendsComplete = findMends(ctx, solver, core) },
 	}
-	return events
+	for i, phase := range phases {
+		// What a phase leaves over goes to those after it.
+		ctx, cancel := whatif.Share(ctx, len(phases)-i)
+		phase(ctx)
+		cancel()
+	}
+	x.Facts = inFileOrder(core)
+}
+
+// Lose returns a losing history of a refused problem, or nil if none was found in time.
+func Lose(ctx context.Context, eng engine.Engine, p engine.Problem) (*History, error) {
+	ctx, cancel := whatif.Within(ctx, Budget)
+	defer cancel()
+	solver := whatif.New(eng, p)
+	return findHistory(ctx, solver), solver.Err()
+}
+
+// Brief is [Lose] in a second at most.
+func Brief(ctx context.Context, eng engine.Engine, p engine.Problem) (*History, error) {
+	ctx, cancel := context.WithTimeout(ctx, briefBudget)
+	defer cancel()
+	return Lose(ctx, eng, p)
 }

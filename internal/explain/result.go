@@ -2,6 +2,7 @@ package explain
 
 import (
 	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/assumptions"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
@@ -9,9 +10,10 @@ import (
 // An Explanation says why a model is not resilient and what would mend it, or
 // how near a resilient one comes to failing. Its texts hold the user's names unescaped.
 type Explanation struct {
-	System  *rules.System
-	Verdict engine.Verdict
-	Reason  string // why the verdict is Unknown
+	System     *rules.System
+	Definition rules.Definition
+	Verdict    engine.Verdict
+	Reason     string // why the verdict is Unknown
 
 	// With the verdict NotResilient:
 
@@ -30,6 +32,8 @@ type Explanation struct {
 	// With the verdict Resilient:
 
 	Margin *Margin // nil if time ran out first
+	// Assumptions is what the verdict rests on.
+	Assumptions assumptions.Assumptions
 }
 
 // A Step is an event and the answer taken to it.
@@ -59,6 +63,7 @@ type History struct {
 
 // A Fact is one thing that the model says, or leaves at its default.
 type Fact struct {
+	Section string // the top-level key, such as "software"
 	Key     string // the model key, such as "cores" or "pinned"
 	Subject string // the entry that has the key, if any
 	Text    string // a clause, such as "each node has 5 cores"

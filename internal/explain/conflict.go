@@ -1,0 +1,95 @@
+package explain
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/explain/whatif"
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/rules"
+)
+
+// criticalSet returns critical functionalities that cannot be kept together, in
+// the model's order. Of several such sets it favours one among the suspects.
+func criticalSet(ctx context.Context, solver *whatif.Solver, suspects []string) (names []string, minimal bool) {
+	base := solver.Model()
+	all := base.Expand().Critical
+	suspected := setOf(suspects)
+	order := slices.Clone(all)
+	slices.Reverse(order)
+	order = slices.Concat(where(order, func(f string) bool { return !suspected[f] }), where(order, func(f string) bool { return suspected[f] }))
+	pick := func(kept rules.Set) []string {
+		chosen := map[string]bool{}
+		for _, i := range kept {
+			chosen[order[i]] = true
+		}
+		return where(all, func(f string) bool { return chosen[f] })
+	}
+	hint := seed(ctx, solver, base, len(order), func(c core, i int) bool { return c.critical[order[i]] })
+	kept, minimal := minimise(ctx, len(order), hint, func(kept rules.Set, share int) engine.Verdict {
+		if len(kept) == 0 {
+			return engine.Resilient // nothing is asked
+		}
+		m := *base
+		m.Critical = pick(kept)
+		return solver.Judge(ctx, &m, share)
+	}, nil)
+	return pick(kept), minimal
+}
+
+// factsBehind returns facts that keep the critical set from being kept, even with all other facts lifted.
+func factsBehind(ctx context.Context, solver *whatif.Solver, critical []string) (facts []fact, minimal bool) {
+	base := solver.Model()
+	base.Critical = critical
+	all := listFacts(solver, base)
+	hint := seed(ctx, solver, base, len(all), func(c core, i int) bool { return c.mayHold(&all[i]) })
+	kept, minimal := minimise(ctx, len(all), hint, func(kept rules.Set, share int) engine.Verdict {
+		return solver.Judge(ctx, keeping(base, all, kept), share)
+	}, func(i int) bool { return all[i].unsettles })
+	for _, i := range kept {
+		facts = append(facts, all[i])
+	}
+	return facts, minimal
+}
+
+// keeping returns the model with all the facts lifted but those kept.
+func keeping(base *models.Model, facts []fact, kept rules.Set) *models.Model {
+	m := base.Clone()
+	for i := range facts {
+		if !kept.Has(i) {
+			facts[i].lift(m)
+		}
+	}
+	return tidy(m)
+}
+
+// tidy removes the apart rules that were lifted, which kept their places till now.
+func tidy(m *models.Model) *models.Model {
+	m.Apart = slices.DeleteFunc(m.Apart, func(a models.Apart) bool { return a.Software == nil })
+	return m
+}
+
+func inFileOrder(facts []fact) []Fact {
+	var list []Fact
+	for i := range facts {
+		list = append(list, facts[i].Fact)
+	}
+	slices.SortStableFunc(list, func(a, b Fact) int {
+		return cmp.Or(cmp.Compare(a.Pos.Line, b.Pos.Line), cmp.Compare(a.Pos.Column, b.Pos.Column))
+	})
+	return list
+}
+
+func setOf(names []string) map[string]bool {
+	set := make(map[string]bool, len(names))
+	for _, name := range names {
+		set[name] = true
+	}
+	return set
+}
+
+func where[T any](items []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
+}

@@ -1,0 +1,128 @@
+package explain
+
+import (
+	"encoding/json"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/rules"
+)
+
+// A NamedHistory is a history as it stands in JSON. Placements holds the start
+// and each answer taken, and Actions what led to each of those answers.
+type NamedHistory struct {
+	namedSteps
+	Cause   string   `json:"cause"`
+	Lost    []string `json:"lost"`
+	Longest bool     `json:"longest"`
+}
+
+type namedSteps struct {
+	Events     []string              `json:"events"`
+	Placements []models.Placement    `json:"placements"`
+	Actions    [][]rules.NamedAction `json:"actions"`
+}
+
+// nameSteps names the events of all the steps, and the answers of those that were answered.
+func nameSteps(sys *rules.System, start rules.State, steps []Step, answered int) namedSteps {
+	named := namedSteps{formatEvents(sys, steps), []models.Placement{sys.NamePlacement(start.Placement)}, [][]rules.NamedAction{}}
+	for _, step := range steps[:answered] {
+		named.Placements = append(named.Placements, sys.NamePlacement(step.State.Placement))
+		named.Actions = append(named.Actions, sys.NameActions(step.Actions))
+	}
+	return named
+}
+
+// Named returns the history by names, or nil for none.
+func (h *History) Named() *NamedHistory {
+	if h == nil {
+		return nil
+	}
+	return &NamedHistory{nameSteps(h.System, h.Start, h.Steps, max(0, len(h.Steps)-1)), h.Cause, orEmpty(h.Lost), h.Longest}
+}
+
+type namedClaim struct {
+	Key     string `json:"key"`
+	Subject string `json:"subject,omitempty"`
+	Text    string `json:"text"`
+	File    string `json:"file,omitempty"`
+	Line    int    `json:"line,omitempty"`
+}
+
+type namedMend struct {
+	namedClaim
+	Least     bool             `json:"least"`
+	Placement models.Placement `json:"placement,omitempty"`
+}
+
+type namedConflict struct {
+	Critical        []string     `json:"critical"`
+	CriticalMinimal bool         `json:"criticalMinimal"`
+	Facts           []namedClaim `json:"facts"`
+	FactsMinimal    bool         `json:"factsMinimal"`
+	Mends           []namedMend  `json:"mends"`
+	MendsComplete   bool         `json:"mendsComplete"`
+}
+
+type namedMargin struct {
+	namedSteps
+	Fullest  string       `json:"fullest,omitempty"`
+	Fatal    []namedCrash `json:"fatal"`
+	Survived []string     `json:"survived"`
+	Complete bool         `json:"complete"`
+}
+
+type namedCrash struct {
+	Event string `json:"event"`
+	Cause string `json:"cause"`
+	// NeverFails marks hardware that no failure bound covers.
+	NeverFails bool `json:"neverFails,omitempty"`
+}
+
+// MarshalJSON writes the object of "outlast explain --json".
+func (x *Explanation) MarshalJSON() ([]byte, error) {
+	object := struct {
+		Verdict engine.Verdict `json:"verdict"`
+		Reason  string         `json:"reason,omitempty"`
+		*NamedHistory
+		*namedConflict
+		Margin      *namedMargin `json:"margin,omitempty"`
+		Assumptions []string     `json:"assumptions,omitempty"`
+	}{Verdict: x.Verdict, Reason: x.Reason, NamedHistory: x.History.Named()}
+	if x.Verdict == engine.NotResilient {
+		object.namedConflict = x.nameConflict()
+	}
+	if x.Verdict == engine.Resilient {
+		object.Assumptions = x.Assumptions.Sentences()
+	}
+	if x.Margin != nil {
+		object.Margin = x.Margin.named(x.System)
+	}
+	return json.Marshal(object)
+}
+
+func (x *Explanation) nameConflict() *namedConflict {
+	c := &namedConflict{orEmpty(x.Critical), x.CriticalMinimal, []namedClaim{}, x.FactsMinimal, []namedMend{}, x.MendsComplete}
+	for _, f := range x.Facts {
+		c.Facts = append(c.Facts, namedClaim{f.Key, f.Subject, f.Text, f.Pos.File, f.Pos.Line})
+	}
+	for _, m := range x.Mends {
+		named := namedMend{namedClaim: namedClaim{m.Key, m.Subject, m.Text, m.Pos.File, m.Pos.Line}, Least: m.Least}
+		if m.Key == "placement" {
+			named.Placement = m.Model.Placement
+		}
+		c.Mends = append(c.Mends, named)
+	}
+	return c
+}
+
+func (m *Margin) named(sys *rules.System) *namedMargin {
+	named := &namedMargin{nameSteps(sys, m.Start, m.Steps, len(m.Steps)), m.Fullest, []namedCrash{}, orEmpty(sys.HardwareNames(m.Survived)), m.Complete}
+	for _, f := range m.Fatal {
+		event := sys.FormatEvent(rules.Event{Hardware: rules.Set{f.Hardware}})
+		named.Fatal = append(named.Fatal, namedCrash{event, f.Cause, len(sys.Hardware[f.Hardware].Bounds) == 0})
+	}
+	return named
+}
+
+func orEmpty(names []string) []string { return append([]string{}, names...) }

@@ -1,0 +1,99 @@
+// Package phrase puts the parts of a system into English.
+package phrase
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/rules"
+)
+
+// Hardware lists computers and devices.
+func Hardware(sys *rules.System, set rules.Set) string { return text.Some(sys.HardwareNames(set)) }
+
+// Software lists components.
+func Software(sys *rules.System, set rules.Set) string {
+	names := make([]string, len(set))
+	for i, s := range set {
+		names[i] = sys.Software[s].Name
+	}
+	return text.Some(names)
+}
+
+// Pick returns the form of a word that goes with n.
+func Pick(n int, one, many string) string {
+	if n == 1 {
+		return one
+	}
+	return many
+}
+
+// Number returns an amount without the resource's name: "2.5", "512Mi" or "3".
+func Number(r *rules.Resource, amount int64) string {
+	if r.Kind == rules.CoresResource && amount%1000 != 0 {
+		return strings.TrimRight(fmt.Sprintf("%d.%03d", amount/1000, amount%1000), "0")
+	}
+	return r.Format(amount)
+}
+
+// Amount returns "2.5 cores", "512Mi of RAM" or "3 gpu".
+func Amount(r *rules.Resource, amount int64) string {
+	switch {
+	case amount == 0:
+		return "no " + Resource(r)
+	case r.Kind == rules.RAMResource:
+		return models.FormatRAM(amount) + " of RAM"
+	case r.Kind == rules.CoresResource && amount == 1000:
+		return "1 core"
+	}
+	return Number(r, amount) + " " + r.Name
+}
+
+// Resource returns "cores", "RAM" or the resource's own name.
+func Resource(r *rules.Resource) string {
+	if r.Kind == rules.RAMResource {
+		return "RAM"
+	}
+	return r.Name
+}
+
+// Event returns "node0 fails" or "node1 and node2 recover".
+func Event(sys *rules.System, e rules.Event) string {
+	names, n := text.And(sys.HardwareNames(e.Hardware)), len(e.Hardware)
+	if e.Recover {
+		return names + Pick(n, " recovers", " recover")
+	}
+	return names + Pick(n, " fails", " fail together")
+}
+
+// Deployment returns "on ecu1" or "raft replicas on node0, node1 and node2".
+func Deployment(sys *rules.System, d *rules.Deployment) string {
+	var parts []string
+	if len(d.Instances) > 0 {
+		parts = append(parts, "on "+Hardware(sys, d.Instances))
+	}
+	if d.Replicated() {
+		names := sys.HardwareNames(d.Members)
+		for i, c := range d.Members {
+			if c == d.Primary {
+				names[i] += " (primary)"
+			}
+		}
+		parts = append(parts, fmt.Sprintf("as %s %s on %s",
+			sys.Protocols[d.Protocol].Name, Pick(len(names), "replica", "replicas"), text.Some(names)))
+	}
+	return strings.Join(parts, ", and ")
+}
+
+// Stateful says why a component cannot be started from nothing after a crash.
+func Stateful(sw *rules.Software) string {
+	switch {
+	case sw.PersistentState:
+		return "has persistent state"
+	case !sw.Resumable:
+		return "is not resumable"
+	}
+	return "is slow to start"
+}
