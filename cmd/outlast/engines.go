@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
 	"github.com/outlast/outlast/rules"
@@ -30,10 +31,9 @@ type engineOptions struct {
 
 // engineFlags declares --engine and the flags of each engine.
 func (o *solveOptions) engineFlags() *solveOptions {
-	o.engineName, o.encoding, o.reduction, o.prune, o.effort = smtEngine, "lazy", explicit.Full.String(), "none", 1
+	o.engineName, o.reduction, o.prune, o.effort = smtEngine, explicit.Full.String(), "none", 1
 	choiceFlag(o.flags, &o.engineName, "engine", []string{smtEngine, explicitEngine}, "search with Z3, or by enumeration")
-	choiceFlag(o.flags, &o.encoding, "encoding", encodingNames(), "smt: how histories are encoded")
-	o.cardinalityFlag()
+	o.encodingFlags(encode.Encodings()[0].Name())
 	o.flags.BoolVar(&o.noShortcuts, "no-shortcuts", false, "smt: no greedy repair or counting; Z3 decides everything")
 	choiceFlag(o.flags, &o.reduction, "reduction", []string{explicit.None.String(), explicit.Partial.String(), explicit.Full.String()},
 		"explicit: where one state stands for its class")
@@ -42,9 +42,14 @@ func (o *solveOptions) engineFlags() *solveOptions {
 	return o
 }
 
-// cardinalityFlag declares --cardinality.
-func (o *solveOptions) cardinalityFlag() *solveOptions {
-	o.cardinality = z3x.PseudoBoolean.String()
+// encodingFlags declares --encoding, with this default, and --cardinality.
+func (o *solveOptions) encodingFlags(encoding string) *solveOptions {
+	var names []string
+	for _, e := range encode.Encodings() {
+		names = append(names, e.Name())
+	}
+	o.encoding, o.cardinality = encoding, z3x.PseudoBoolean.String()
+	choiceFlag(o.flags, &o.encoding, "encoding", names, "smt: how histories are encoded")
 	choiceFlag(o.flags, &o.cardinality, "cardinality", []string{z3x.PseudoBoolean.String(), z3x.Circuit.String()},
 		"smt: the form of counts and capacities")
 	return o
@@ -80,10 +85,17 @@ func (o *solveOptions) ignore(flags []string, engineName string) {
 	}
 }
 
-func encodingNames() []string { return []string{"tree", "lattice", "lazy"} }
-
-func (o *solveOptions) smt() (engine.Engine, error) {
-	return nil, errors.New("this build has only --engine explicit")
+func (o *solveOptions) smt() (e encode.Engine, err error) {
+	e.NoShortcuts = o.noShortcuts
+	for _, encoding := range encode.Encodings() {
+		if encoding.Name() == o.encoding {
+			e.Encoding = encoding
+		}
+	}
+	if o.flags.Changed("cardinality") {
+		e.Form, err = z3x.ParseForm(o.cardinality)
+	}
+	return e, err
 }
 
 func (o *solveOptions) explicit(sys *rules.System) (e explicit.Engine, err error) {

@@ -41,6 +41,7 @@ func commands() []command {
 		explainCommand(),
 		sizeCommand(),
 		importCommand(),
+		encodeCommand(),
 		examplesCommand(),
 		schemaCommand(),
 		completionCommand(),

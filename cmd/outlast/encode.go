@@ -1,0 +1,43 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/encode"
+)
+
+func encodeCommand() command {
+	return command{
+		name: "encode", args: "MODEL", summary: "print the SMT-LIB 2 text of an eager encoding",
+		help: `Prints the formula that asks for a resilient state, for any SMT solver. It leaves out the order
+of actions, so sat alone does not prove resilience. The lazy encoding has no one formula.
+
+  outlast encode car.yaml | z3 -in`,
+		define: func(s *session, flags *pflag.FlagSet) action {
+			o := newSolveOptions(s, flags).encodingFlags("tree").definitionFlags().failedFlag().limitFlags()
+			return func(ctx context.Context, args []string) error { return s.encode(ctx, o, args[0]) }
+		},
+	}
+}
+
+func (s *session) encode(ctx context.Context, o *solveOptions, path string) error {
+	eng, err := o.smt()
+	if err != nil {
+		return err
+	}
+	sys, err := s.loadSystem(ctx, path)
+	if err != nil {
+		return err
+	}
+	p, err := o.problem(sys)
+	if err != nil {
+		return err
+	}
+	if err = eng.WriteSMTLIB(ctx, s.stdout, p); errors.Is(err, encode.ErrTooLarge) {
+		return stopped{err}
+	}
+	return err
+}
