@@ -44,12 +44,11 @@ func reportSyntax(r *report, text []byte, read int, err error) {
 		return
 	}
 	column, cause := line.cause(message)
-	if cause == "" && line.start > 0 {
-		// YAML takes a stray line for the start of a text, and stumbles only at the next.
-		if before := lineAround(text, line.start-1); !before.isComment() {
-			if c, why := before.cause(""); why != "" {
-				line, column, cause = before, c, why
-			}
+	// YAML takes a stray line for the start of a text, and stumbles only at the next key.
+	for before, tries := line, 2; cause == "" && before.start > 0 && tries > 0; tries-- {
+		before = lineAround(text, before.start-1)
+		if c, why := before.cause(""); why != "" && !before.isComment() {
+			line, column, cause = before, c, why
 		}
 	}
 	if cause == "" {
