@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/explain"
 )
@@ -55,4 +56,13 @@ func (s *session) explain(ctx context.Context, eng engine.Engine, p engine.Probl
 		return err
 	}
 	return verdictError(x.Verdict)
+}
+
+// Core hands on Z3's cores, if the engine has them.
+func (w watchedEngine) Core(ctx context.Context, p engine.Problem) ([]encode.Fact, error) {
+	finder, ok := w.engine.(explain.CoreFinder)
+	if !ok {
+		return nil, encode.ErrNoCore
+	}
+	return await(ctx, readGrace, func() ([]encode.Fact, error) { return finder.Core(ctx, p) })
 }

@@ -27,7 +27,7 @@ func criticalSet(ctx context.Context, solver *whatif.Solver, suspects []string) 
 		}
 		return where(all, func(f string) bool { return chosen[f] })
 	}
-	hint := seed(ctx, solver, base, len(order), func(c core, i int) bool { return c.critical[order[i]] })
+	hint := seed(ctx, solver, base, len(order), func(c core, i int) bool { return c.hasCritical(order[i]) })
 	kept, minimal := minimise(ctx, len(order), hint, func(kept rules.Set, share int) engine.Verdict {
 		if len(kept) == 0 {
 			return engine.Resilient // nothing is asked
@@ -44,7 +44,7 @@ func factsBehind(ctx context.Context, solver *whatif.Solver, critical []string) 
 	base := solver.Model()
 	base.Critical = critical
 	all := listFacts(solver, base)
-	hint := seed(ctx, solver, base, len(all), func(c core, i int) bool { return c.mayHold(&all[i]) })
+	hint := seed(ctx, solver, base, len(all), func(c core, i int) bool { return c.mayNeed(&all[i]) })
 	kept, minimal := minimise(ctx, len(all), hint, func(kept rules.Set, share int) engine.Verdict {
 		return solver.Judge(ctx, keeping(base, all, kept), share)
 	}, func(i int) bool { return all[i].unsettles })

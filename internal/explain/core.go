@@ -2,16 +2,82 @@ package explain
 
 import (
 	"context"
+	"errors"
 
+	"github.com/outlast/outlast/encode"
+	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/explain/whatif"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
 
-type core struct{ critical map[string]bool }
+// A CoreFinder is an engine that has Z3's unsatisfiable cores, as [encode.Engine] does.
+type CoreFinder interface {
+	Core(context.Context, engine.Problem) ([]encode.Fact, error)
+}
 
-func (core) mayHold(*fact) bool { return true }
+// A core is the statements of a model that Z3 used to refuse it.
+type core map[statement]bool
 
-func seed(context.Context, *whatif.Solver, *models.Model, int, func(core, int) bool) rules.Set {
-	return nil
+// A statement is a key of an entry, with the name that it lists or limits.
+type statement struct{ section, key, subject, object string }
+
+// seed returns those of n members that Z3's core of a refused model has, or nil if
+// there is no core in time. A few members are as quickly tried one by one, and
+// the conflict that is told then does not depend on the engine.
+func seed(ctx context.Context, solver *whatif.Solver, m *models.Model, n int, has func(c core, member int) bool) rules.Set {
+	const few = 32
+	finder, ok := solver.Engine.(CoreFinder)
+	if !ok || n <= few || ctx.Err() != nil {
+		return nil
+	}
+	p, err := solver.Pose(m)
+	if err != nil {
+		return nil
+	}
+	ctx, cancel := whatif.Share(ctx, 8)
+	defer cancel()
+	facts, err := finder.Core(ctx, p)
+	if errors.Is(err, engine.ErrFault) {
+		solver.Fail(err)
+	}
+	if err != nil {
+		return nil
+	}
+	c := core{}
+	for _, f := range facts {
+		c[statementOf(p.System, f)] = true
+	}
+	return upTo(n).Where(func(i int) bool { return has(c, i) })
+}
+
+func statementOf(sys *rules.System, f encode.Fact) statement {
+	switch f.Kind {
+	case encode.CriticalFact:
+		return statement{section: "critical", subject: sys.Functionalities[f.Subject].Name}
+	case encode.RequirementFact:
+		return statement{"software", "requires", sys.Software[f.Subject].Entry, sys.Functionalities[f.Object].Name}
+	case encode.DeviceFact:
+		return statement{"software", "devices", sys.Software[f.Subject].Entry, sys.DeviceTypes[f.Object].Name}
+	}
+	l := &sys.Limits[f.Subject]
+	r := &sys.Resources[l.Resource]
+	if r.Kind == rules.ApartResource {
+		return statement{section: "apart", key: "apart", object: apartObject(r.Rule)}
+	}
+	return statement{"computers", keyPath(r)[0], sys.Hardware[l.Owner].Entry, r.Name}
+}
+
+func (c core) hasCritical(name string) bool { return c[statement{section: "critical", subject: name}] }
+
+// mayNeed is false for a fact that is of a kind that cores hold, and not in this one.
+func (c core) mayNeed(f *fact) bool {
+	switch s := (statement{f.Section, f.Key, f.Subject, f.object}); {
+	case f.Section == "apart":
+		s.subject = ""
+		return c[s]
+	case f.Section == "computers" && f.object != "", f.Key == "requires", f.Section == "software" && f.Key == "devices":
+		return c[s]
+	}
+	return true
 }

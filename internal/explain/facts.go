@@ -188,9 +188,11 @@ func (v *survey) goals() {
 		}
 		f := v.add([]string{"apart", strconv.Itoa(i)}, who, fmt.Sprintf("no two copies of %s may share a %s", who, scope),
 			func(m *models.Model) { m.Apart[i].Software = nil })
-		f.object, f.mend = strconv.Itoa(i), fmt.Sprintf("let copies of %s share a %s (remove the apart rule)", who, scope)
+		f.object, f.mend = apartObject(i), fmt.Sprintf("let copies of %s share a %s (remove the apart rule)", who, scope)
 	}
 }
+
+func apartObject(rule int) string { return strconv.Itoa(rule) }
 
 func (v *survey) bounds() {
 	for i, b := range v.model.Failures.Bounds {
@@ -198,7 +200,7 @@ func (v *survey) bounds() {
 		if b.Max == crashed {
 			continue
 		}
-		words := fmt.Sprintf("%s may fail", ofType(b.Max, b.Type))
+		words := fmt.Sprintf("any %s may fail", v.ofType(b.Max, b.Type))
 		if b.Max > 1 {
 			switch atOnce := atOnce(v.model, i); {
 			case atOnce == 1:
@@ -218,12 +220,16 @@ func (v *survey) bounds() {
 	}
 }
 
-// ofType returns "2 computers" or "1 of type rack".
-func ofType(n int, hardware string) string {
+// ofType returns "2 computers" or "1 device of type rack".
+func (v *survey) ofType(n int, hardware string) string {
 	if hardware == "computer" || hardware == "device" {
 		return text.Count(n, hardware, hardware+"s")
 	}
-	return fmt.Sprintf("%d of type %s", n, hardware)
+	sys, class := v.solver.Base.System, "computer"
+	if slices.ContainsFunc(sys.Hardware[len(sys.Computers):], func(hw rules.Hardware) bool { return hw.Type == hardware }) {
+		class = "device"
+	}
+	return text.Count(n, class, class+"s") + " of type " + hardware
 }
 
 // atOnce returns the most crashes that bound i allows in one event.

@@ -155,16 +155,16 @@ func (w *workshop) tolerateLess(ctx context.Context) {
 			floor = 1
 		}
 		n, mend := w.first(ctx, most-floor, func(m *models.Model, n int) { m.Failures.Bounds[i].Max = most - n })
-		w.offer(mend, b.Type, fmt.Sprintf("allow for %s (max: %d)", failuresOf(most-n, b.Type), most-n), append(path, "max")...)
+		w.offer(mend, b.Type, fmt.Sprintf("tolerate %s (max: %d)", failuresOf(most-n, b.Type), most-n), append(path, "max")...)
 
 		together := min(atOnce(w.model, i), covered)
 		n, mend = w.first(ctx, together-1, func(m *models.Model, n int) { m.Failures.Bounds[i].MaxSimultaneous = together - n })
-		w.offer(mend, b.Type, fmt.Sprintf("allow for %s at a time (maxSimultaneous: %d)", failuresOf(together-n, b.Type), together-n), append(path, "maxSimultaneous")...)
+		w.offer(mend, b.Type, fmt.Sprintf("tolerate %s at a time (maxSimultaneous: %d)", failuresOf(together-n, b.Type), together-n), append(path, "maxSimultaneous")...)
 	}
 	if len(bounds) > 1 {
 		most := crashesLeft(w.Base.System, nil)
 		n, mend := w.first(ctx, most-1, func(m *models.Model, n int) { m.Failures.Max = most - n })
-		w.offer(mend, "", fmt.Sprintf("allow for only %s in all (failures.max: %d)", text.Count(most-n, "failure", "failures"), most-n), "failures", "max")
+		w.offer(mend, "", fmt.Sprintf("tolerate only %s in all (failures.max: %d)", text.Count(most-n, "failure", "failures"), most-n), "failures", "max")
 	}
 }
 

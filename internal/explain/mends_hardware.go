@@ -94,28 +94,36 @@ func (w *workshop) enlarge(ctx context.Context) {
 				return f.Subject == w.model.Computers[i].Name && f.Key == keyPath(r)[0] && f.object == r.Name
 			})
 		})
+		if len(scarce) == 0 {
+			continue
+		}
+		// Spreading it over all computers is the likeliest to work, so it goes first.
 		having := where(order, func(i int) bool { return capacity(&w.model.Computers[i], r) > 0 })
-		if len(scarce) > 0 && len(having) > 1 {
-			extra, mend := w.leastExtra(ctx, r, having)
-			mend.Key, mend.Pos = keyPath(r)[0], w.model.Pos("computers")
-			if mend.Text = fmt.Sprintf("add %s to every computer that has some", phrase.Amount(r, extra)); len(having) == len(order) {
-				mend.Text = fmt.Sprintf("add %s to every computer", phrase.Amount(r, extra))
-			}
-			if mend.Model != nil {
-				w.mends = append(w.mends, mend)
-			}
+		var onAll Mend
+		var extraOnAll int64
+		if len(having) > 1 {
+			extraOnAll, onAll = w.leastExtra(ctx, r, having)
 		}
 		wanted := most
 		for _, i := range scarce {
 			c := &w.model.Computers[i]
 			extra, mend := w.leastExtra(ctx, r, []int{i})
 			words := fmt.Sprintf("add %s to %s (%s: %s)", phrase.Amount(r, extra), each(c.Name, c.Count), r.Name, r.Format(capacity(c, r)+extra))
-			if w.offer(mend, c.Name, words, "computers", c.Name, keyPath(r)[0]) {
-				if wanted--; wanted == 0 {
-					break
-				}
+			if !w.offer(mend, c.Name, words, "computers", c.Name, keyPath(r)[0]) {
+				continue
+			}
+			if extra <= extraOnAll {
+				onAll.Model = nil
+			}
+			if wanted--; wanted == 0 {
+				break
 			}
 		}
+		words := fmt.Sprintf("add %s to every computer", phrase.Amount(r, extraOnAll))
+		if len(having) < len(order) {
+			words += " that states an amount above 0"
+		}
+		w.offer(onAll, "", words, "computers", "", keyPath(r)[0])
 	}
 }
 

@@ -93,10 +93,10 @@ func (g *game) enough(quorum models.Quorum) int {
 	return 2*crashes + 1
 }
 
-// spread adds computers with room for s to those that it has, up to n, taking
+// spread adds computers that can run s, and have room, to those that it has, up to n, taking
 // first the ones that share the least hardware with those already chosen.
 func (g *game) spread(state rules.State, s int, chosen rules.Set, n int) rules.Set {
-	live, load := g.sys.Live(state.Failed), g.sys.Load(state.Placement)
+	live, load, available := g.sys.Live(state.Failed), g.sys.Load(state.Placement), g.sys.Availability(state)
 	for len(chosen) < n {
 		users := make([]int, len(g.sys.Hardware))
 		for _, c := range chosen {
@@ -106,7 +106,7 @@ func (g *game) spread(state rules.State, s int, chosen rules.Set, n int) rules.S
 		}
 		best, least := rules.None, 0
 		for c := range g.sys.Computers {
-			if !live[c] || chosen.Has(c) || !g.sys.Software[s].Allowed[c] || !load.Fits(s, c) {
+			if !live[c] || chosen.Has(c) || !available.CanRun(s, c) || !load.Fits(s, c) {
 				continue
 			}
 			shared := 0

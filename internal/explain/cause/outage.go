@@ -181,17 +181,19 @@ func (o *outlook) culprits(set rules.Set) rules.Set {
 }
 
 func (o *outlook) whyNoCopy(s int) loss {
-	sw := &o.sys.Software[s]
+	sw, d := &o.sys.Software[s], &o.placement[s]
 	var l loss
 	switch {
 	case o.freedom == AsItIs && len(o.failed) == 0:
 		return because("the placement does not run %s", sw.Name)
 	case o.freedom == AsItIs:
 		return because("the placement has no copy of %s on a live computer", sw.Name)
+	case sw.Sleeps() && len(d.Instances) > 0 && len(sw.MayUse) > 0:
+		l = because("the state of %s is only on %s, %s", sw.Name, phrase.Hardware(o.sys, d.Instances), o.whichAreDown(d.Instances))
 	case sw.PersistentState && len(sw.MayUse) == 0:
-		l = because("no copy of %s is live: it has persistent state and no protocol that it may use (%s)", sw.Name, o.whyNoProtocol(sw))
+		l = because("%s has persistent state and no protocol that it may use (%s), so it is lost with its computer", sw.Name, o.whyNoProtocol(sw))
 	case sw.Stateful() && len(sw.MayUse) == 0:
-		l = because("no copy of %s is live: it is not resumable and has no protocol that it may use (%s)", sw.Name, o.whyNoProtocol(sw))
+		l = because("%s is not resumable and has no protocol that it may use (%s), so it is lost with its computer", sw.Name, o.whyNoProtocol(sw))
 	default:
 		l = because("no copy of %s is live, and it cannot be started afresh, as it %s", sw.Name, phrase.Stateful(sw))
 	}
@@ -262,7 +264,10 @@ func (o *outlook) whyUnable(s int, computers rules.Set) loss {
 	if t := o.missingDevice(s, computers[0]); len(lacks) == 1 && t != rules.None && o.sys.DeviceTypes[t].BuiltInto.Count(o.live) == 0 {
 		dt := &o.sys.DeviceTypes[t]
 		holders := dt.StandAlone.Union(dt.BuiltInto)
-		return because("%s needs a device of type %s, and none is live: it could use only %s, %s",
+		if len(holders) == 1 && o.sys.Hardware[holders[0]].Name == dt.Name {
+			return because("%s needs %s, %s", sw.Name, dt.Name, o.whichAreDown(holders))
+		}
+		return because("%s needs a device of type %s, and could get one only from %s, %s",
 			sw.Name, dt.Name, phrase.Hardware(o.sys, holders), o.whichAreDown(holders))
 	}
 	where := phrase.Hardware(o.sys, computers)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/outlast/outlast/internal/explain/phrase"
 	"github.com/outlast/outlast/internal/text"
@@ -64,9 +65,9 @@ func (p *pool) shortOfSlots() *Cause {
 			slots, most = slots+n-first, max(most, n-first)
 		}
 		if slots < n {
-			return p.cause(p.items[:n], "enough %s in sum (%s needed, %s live), but no computer holds %s of %s, so %s %s only %d of the %d%s",
+			return p.cause(p.items[:n], "enough %s in sum (%s needed, %s available), but no computer holds %s of %s, so only %d of the %d %s on %s%s",
 				phrase.Resource(r), phrase.Number(r, p.need), phrase.Number(r, p.have), spelled(most+1), p.who(components(p.items[:n])),
-				p.where(), phrase.Pick(len(p.computers), "holds", "hold"), slots, n, p.obstacles())
+				slots, n, phrase.Pick(slots, "fits", "fit"), strings.TrimSuffix(p.where(), ","), p.obstacles())
 		}
 	}
 	return nil

@@ -3,7 +3,9 @@
 package whatif
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/outlast/outlast/engine"
@@ -28,6 +30,9 @@ func New(eng engine.Engine, p engine.Problem) *Solver {
 // Err returns the engine's first error. Every answer since then was Unknown.
 func (s *Solver) Err() error { return s.err }
 
+// Fail records an error that the engine gave outside Solve.
+func (s *Solver) Fail(err error) { s.err = cmp.Or(s.err, err) }
+
 // Solve answers a problem in at most 1/share of the time that ctx has left.
 func (s *Solver) Solve(ctx context.Context, p engine.Problem, share int) engine.Result {
 	if s.err != nil || ctx.Err() != nil {
@@ -50,7 +55,13 @@ func (s *Solver) Pose(m *models.Model) (engine.Problem, error) {
 	if err != nil {
 		return p, err
 	}
-	if p.Failed, err = sys.ResolveHardware(s.Base.System.HardwareNames(s.Base.Failed)); err != nil {
+	failed := s.Base.System.HardwareNames(s.Base.Failed)
+	for i, name := range failed {
+		if _, ok := sys.HardwareNamed(name); !ok && slices.ContainsFunc(m.Computers, func(c models.Computer) bool { return c.Name == name }) {
+			failed[i] += "0" // the entry has gained a count
+		}
+	}
+	if p.Failed, err = sys.ResolveHardware(failed); err != nil {
 		return p, err
 	}
 	p.System, p.Start = sys, sys.Start
