@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"errors"
+	"flag"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 )
+
+var update = flag.Bool("update", false, "rewrite the files that scripts compare output with")
 
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"outlast": main})
@@ -23,6 +26,7 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:                 filepath.Join("testdata", "script"),
 		RequireExplicitExec: true,
+		UpdateScripts:       *update,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("REPO", repo)
 			env.Setenv("CASES", filepath.Join(repo, "testdata", "cases"))
@@ -59,7 +63,7 @@ func scriptExits(ts *testscript.TestScript, negated bool, args []string) {
 
 // scriptJSON is "json PATH [VALUE]": standard output is one JSON object, which has
 // a path such as steps.0.event, with that value in compact JSON with sorted keys.
-// A string needs no quotes, and the path's last part may be # for a length.
+// A string needs no quotes, and the path's last part may be a quoted # for a length.
 func scriptJSON(ts *testscript.TestScript, negated bool, args []string) {
 	if len(args) != 1 && len(args) != 2 {
 		ts.Fatalf("usage: json PATH [VALUE]")
