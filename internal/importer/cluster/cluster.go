@@ -33,6 +33,8 @@ type Cluster struct {
 	Running bool
 	// MadeUp is set if the nodes come from flags, not from the files.
 	MadeUp bool
+
+	all NodeSet
 }
 
 // Amounts maps resources to quantities.
@@ -78,7 +80,12 @@ type NodeSet []int
 
 // Filter returns the nodes for which keep is true.
 func (s NodeSet) Filter(keep func(node int) bool) NodeSet {
-	return slices.DeleteFunc(slices.Clone(s), func(n int) bool { return !keep(n) })
+	drop := func(n int) bool { return !keep(n) }
+	first := slices.IndexFunc(s, drop)
+	if first < 0 {
+		return s
+	}
+	return slices.Concat(s[:first], slices.DeleteFunc(slices.Clone(s[first+1:]), drop))
 }
 
 // Has reports whether the node is in the set.
@@ -97,11 +104,10 @@ func (s NodeSet) with(node int) NodeSet {
 
 // AllNodes returns the set of all nodes.
 func (c *Cluster) AllNodes() NodeSet {
-	all := make(NodeSet, len(c.Nodes))
-	for i := range all {
-		all[i] = i
+	for len(c.all) < len(c.Nodes) {
+		c.all = append(c.all, len(c.all))
 	}
-	return all
+	return c.all
 }
 
 // A Workload is a set of replicas that do one job.

@@ -25,7 +25,7 @@ func Hosts(text string) []Host {
 		}
 		before, after := text[:start], text[end:]
 		name := strings.ToLower(strings.Trim(text[start:end], "."))
-		inURL := strings.HasSuffix(before, "://")
+		inURL := strings.HasSuffix(before, "://") && !hasUser(after) || strings.HasSuffix(before, "@") && inAuthority(before)
 		inPath := strings.HasSuffix(before, "/") && !strings.HasSuffix(before, "//")
 		if inPath || name == "localhost" || strings.HasPrefix(after, "://") || strings.Trim(name, "0123456789.-_") == "" {
 			continue
@@ -33,6 +33,20 @@ func Hosts(text string) []Host {
 		hosts = append(hosts, Host{Name: name, Address: inURL || startsWithPort(after), Whole: before == "" && after == ""})
 	}
 	return hosts
+}
+
+// maxAuthority bounds the search for the parts of user:password@host, which keeps it linear.
+const maxAuthority = 256
+
+func hasUser(afterScheme string) bool {
+	near := afterScheme[:min(len(afterScheme), maxAuthority)]
+	i := strings.IndexAny(near, "@/ ,\n")
+	return i >= 0 && near[i] == '@'
+}
+
+func inAuthority(before string) bool {
+	near := before[max(len(before)-maxAuthority, 0):]
+	return strings.HasSuffix(near[:strings.LastIndexAny(near, "/ \n")+1], "://")
 }
 
 func isHostByte(c byte) bool {

@@ -12,7 +12,7 @@ type namer map[string]bool
 // take returns the wanted name if it is free, else one like it.
 func (n namer) take(wanted string) string {
 	base := strings.Map(func(r rune) rune {
-		if unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark) || strings.ContainsRune("-_./", r) {
+		if unicode.IsPrint(r) && r != ',' && r != ' ' { // commas separate the names in an event
 			return r
 		}
 		return '-'

@@ -38,8 +38,12 @@ func (b *builder) settleResidents() {
 			for _, r := range w.Replicas {
 				taken[b.domain(r.Node, c.By)] = true
 			}
+			var before, after NodeSet // alike replicas go on sharing one set
 			for i, r := range c.B.Replicas {
-				c.B.Replicas[i].Eligible = r.Eligible.Filter(func(n int) bool { return !taken[b.domain(n, c.By)] })
+				if !slices.Equal(r.Eligible, before) {
+					before, after = r.Eligible, r.Eligible.Filter(func(n int) bool { return !taken[b.domain(n, c.By)] })
+				}
+				c.B.Replicas[i].Eligible = after
 			}
 		}
 	}

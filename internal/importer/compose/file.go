@@ -140,12 +140,12 @@ func newDecoder(prepare func(source.Value) (source.Value, error), unknown func(s
 			*target = true
 			return true, nil
 		case *keyValues:
-			return !v.IsMap(), d.eachText(v, func(text string) {
-				key, value, _ := strings.Cut(text, "=")
-				set(target, strings.TrimSpace(key), value)
+			return true, decodeListOrMap(d, v, target, func(text string) (key, value string) {
+				key, value, _ = strings.Cut(text, "=")
+				return strings.TrimSpace(key), value
 			})
 		case *dependencies:
-			return true, d.decodeDependencies(v, target)
+			return true, decodeListOrMap(d, v, target, func(name string) (string, dependency) { return name, dependency{} })
 		}
 		return false, nil
 	}
@@ -159,33 +159,30 @@ func set[M ~map[string]V, V any](m *M, key string, value V) {
 	(*m)[key] = value
 }
 
-// eachText visits the entries of a list, or a single value. It leaves a mapping alone.
-func (d *decoder) eachText(v source.Value, visit func(string)) error {
-	if v.IsScalar() {
-		visit(v.Text())
-	}
-	if v.IsScalar() || v.IsMap() {
-		return nil
-	}
-	var texts []string
-	err := d.Decode(v, &texts)
-	for _, text := range texts {
-		visit(text)
-	}
-	return err
-}
-
-func (d *decoder) decodeDependencies(v source.Value, target *dependencies) error {
+// decodeListOrMap reads a mapping, or a list of texts that split turns into its entries.
+func decodeListOrMap[M ~map[string]V, V any](d *decoder, v source.Value, target *M, split func(string) (string, V)) error {
 	if !v.IsMap() {
-		return d.eachText(v, func(name string) { set(target, name, dependency{}) })
+		texts := []string{v.Text()}
+		if !v.IsScalar() {
+			if err := d.Decode(v, &texts); err != nil {
+				return err
+			}
+		}
+		for _, text := range texts {
+			key, value := split(text)
+			set(target, key, value)
+		}
+		return nil
 	}
 	entries, err := v.Entries()
 	for _, entry := range entries {
-		var dep dependency
-		if err := d.Decode(entry, &dep); err != nil {
+		var value V
+		if err := d.Decode(entry, &value); err != nil {
 			return err
 		}
-		set(target, entry.Key(), dep)
+		if entry.Tag() != "!reset" {
+			set(target, entry.Key(), value)
+		}
 	}
 	return err
 }

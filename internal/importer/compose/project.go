@@ -208,11 +208,6 @@ func dropReplaced(base tree, doc source.Value) {
 			delete(base, entry.Key())
 		} else if inner, ok := base[entry.Key()].(tree); ok {
 			dropReplaced(inner, entry)
-		} else if list, ok := base[entry.Key()].([]any); ok { // a mapping, which merging turned into key=value
-			base[entry.Key()] = slices.DeleteFunc(list, func(item any) bool {
-				key, _, _ := strings.Cut(fmt.Sprint(item), "=")
-				return entry.Entry(key).Tag() == "!reset"
-			})
 		}
 	}
 }

@@ -32,20 +32,19 @@ func (c *converter) eligibleForDaemon(pod *corev1.Pod) (cluster.NodeSet, error) 
 
 func (c *converter) selected(pod *corev1.Pod, tolerations []corev1.Toleration) (cluster.NodeSet, error) {
 	required := nodeaffinity.GetRequiredNodeAffinity(pod)
-	var nodes cluster.NodeSet
-	for i, node := range c.nodes {
+	var invalid error
+	nodes := c.AllNodes().Filter(func(i int) bool {
+		node := c.nodes[i]
 		matches, err := required.Match(node)
 		if err != nil {
-			return nil, fmt.Errorf("the node affinity is not valid: %w", err)
+			invalid = fmt.Errorf("the node affinity is not valid: %w", err)
 		}
 		_, repelled := scheduling.FindMatchingUntoleratedTaint(klog.Logger{}, node.Spec.Taints, tolerations, repels, true)
 		// The kubelet refuses a pod that is meant for another operating system.
 		otherOS := pod.Spec.OS != nil && c.Nodes[i].OS != "" && string(pod.Spec.OS.Name) != c.Nodes[i].OS
-		if matches && !repelled && !otherOS {
-			nodes = append(nodes, i)
-		}
-	}
-	return nodes, nil
+		return matches && !repelled && !otherOS
+	})
+	return nodes, invalid
 }
 
 func repels(taint *corev1.Taint) bool { return taint.Effect != corev1.TaintEffectPreferNoSchedule }
@@ -53,7 +52,7 @@ func repels(taint *corev1.Taint) bool { return taint.Effect != corev1.TaintEffec
 // withoutNodeName undoes the affinity by which the DaemonSet controller ties a pod to one node.
 func withoutNodeName(pod *corev1.Pod) *corev1.Pod {
 	pod = pod.DeepCopy()
-	if a := pod.Spec.Affinity; a != nil && a.NodeAffinity != nil && a.NodeAffinity.RequiredDuringSchedulingIgnoredDuringExecution != nil {
+	if a := pod.Spec.Affinity; a != nil {
 		a.NodeAffinity = nil // the controller replaces the template's terms, so nothing of them is left
 	}
 	return pod

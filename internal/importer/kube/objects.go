@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"unicode"
 
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
@@ -74,7 +75,7 @@ func NewObjects(notes *cluster.Notes) *Objects {
 // Recognizes reports whether a document is a Kubernetes object.
 func Recognizes(doc source.Document) bool {
 	kind, _ := typeOf(doc)
-	return kind != "" && (doc.Has("apiVersion") || doc.Has("metadata"))
+	return kind != "" && (doc.Has("apiVersion") || doc.Has("metadata") || doc.List.Has("apiVersion"))
 }
 
 // typeOf returns an object's kind and API group. An item of a PodList has them from the list.
@@ -90,6 +91,9 @@ func typeOf(doc source.Document) (kind, group string) {
 // Add reads one object. Old API versions decode as today's, from which they differ in no field that matters here.
 func (o *Objects) Add(doc source.Document) error {
 	kind, group := typeOf(doc)
+	if strings.ContainsFunc(kind, func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+		return doc.Errorf("the kind has a character that is not an ASCII letter or digit")
+	}
 	if !slices.Contains([]string{"", "apps", "extensions", "policy", "batch", "storage.k8s.io"}, strings.ToLower(group)) {
 		o.skip(doc, kind+"."+group) // Knative has a Service too, and Longhorn a Node
 		return nil

@@ -18,7 +18,7 @@ type Document struct {
 
 // Documents calls visit for each document of a file that is not empty. Lists
 // are taken apart, and parsed an item at a time: the syntax tree of a whole
-// dump would take twenty times its size.
+// dump would take twenty times its size. The text may be changed.
 func Documents(name string, text []byte, visit func(Document) error) error {
 	r := &reader{name: name, visit: visit}
 	if start := bytes.TrimSpace(text); len(start) > 0 && (start[0] == '{' || start[0] == '[') {

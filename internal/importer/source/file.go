@@ -145,8 +145,9 @@ func normalize(data []byte) ([]byte, error) {
 		return nil, errors.New("not a text file in UTF-8 or UTF-16; if it is compressed, unpack it first")
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
-	// Files joined with cat have a byte-order mark each; DOS ended a file with Ctrl-Z.
-	for _, r := range [][2]string{{"\r\n", "\n"}, {"\r", "\n"}, {"\n\ufeff", "\n"}, {"\x1a", ""}} {
+	// Files joined with cat have a byte-order mark each; DOS ended a file with Ctrl-Z;
+	// text from a web page has no-break spaces.
+	for _, r := range [][2]string{{"\r\n", "\n"}, {"\r", "\n"}, {"\n\ufeff", "\n"}, {"\x1a", ""}, {"\u00a0", " "}} {
 		if old := []byte(r[0]); bytes.Contains(data, old) {
 			data = bytes.ReplaceAll(data, old, []byte(r[1]))
 		}

@@ -11,7 +11,7 @@ import (
 )
 
 func (r *reader) readYAML(text []byte) error {
-	for _, doc := range splitDocuments(text) {
+	for _, doc := range splitDocuments(withoutHarmless(text)) {
 		rest, err := r.readList(doc)
 		if err != nil {
 			return err
@@ -35,6 +35,22 @@ func (r *reader) readYAML(text []byte) error {
 		}
 	}
 	return nil
+}
+
+// withoutHarmless overwrites what yaml.v3 refuses though it misleads nobody:
+// tabs on blank lines and before comments, %YAML 1.2, and Markdown's fences.
+func withoutHarmless(text []byte) []byte {
+	for line := range bytes.Lines(text) {
+		if bytes.HasPrefix(line, []byte("%YAML ")) || bytes.HasPrefix(line, []byte("```")) {
+			line[0] = '#'
+		}
+		if rest := bytes.TrimLeft(line, " \t"); len(rest) == 0 || rest[0] == '\n' || rest[0] == '#' {
+			for i := range len(line) - len(rest) {
+				line[i] = ' '
+			}
+		}
+	}
+	return text
 }
 
 // progress says how far readList got.
@@ -84,16 +100,11 @@ func (r *reader) parseAlone(s span) (Value, bool) {
 func splitDocuments(text []byte) []span {
 	var docs []span
 	start, startLine, offset, line := 0, 1, 0, 1
-	directive := false // a %YAML line belongs to the document after it
 	for l := range bytes.Lines(text) {
-		if marked(l, "---") {
-			if !directive && offset > start {
-				docs = append(docs, span{text[start:offset], startLine})
-				start, startLine = offset, line
-			}
-			directive = false
+		if marked(l, "---") && offset > start {
+			docs = append(docs, span{text[start:offset], startLine})
+			start, startLine = offset, line
 		}
-		directive = directive || l[0] == '%'
 		offset, line = offset+len(l), line+1
 	}
 	return append(docs, span{text[start:], startLine})
@@ -216,12 +227,8 @@ func (r *reader) syntaxError(s span, err error) error {
 	for l := range bytes.Lines(s.text) {
 		n++
 		content := bytes.TrimLeft(l, " \t")
-		switch {
-		case n < line || n > line+2:
-		case bytes.ContainsRune(l[:len(l)-len(content)], '\t'):
+		if line <= n && n <= line+2 && bytes.ContainsRune(l[:len(l)-len(content)], '\t') {
 			return r.errorAt(s.line+n-1, "a tab in the indentation; YAML needs spaces")
-		case bytes.HasPrefix(content, []byte("\u00a0")):
-			return r.errorAt(s.line+n-1, "a no-break space in the indentation; YAML needs plain spaces")
 		}
 	}
 	if bytes.Contains(s.text, []byte("{{")) {
