@@ -178,9 +178,9 @@ func (b *builder) assumeRequests() {
 				unstated[w] = append(unstated[w], r.word)
 			}
 		}
-		count := fmt.Sprintf("%d of %s state no %s request", len(silent), text.Count(len(b.Workloads), "workload", "workloads"), r.word)
+		count := fmt.Sprintf("no %s request is stated by %d of %s", r.word, len(silent), text.Count(len(b.Workloads), "workload", "workloads"))
 		if len(silent) > 0 && r.amount > 0 {
-			b.notes.Add(Approximated, count+", and are assumed to take "+r.format(r.amount)+" a replica", silent...)
+			b.notes.Add(Approximated, count+", so they are assumed to take "+r.format(r.amount)+" a replica", silent...)
 		} else if len(silent) > 0 {
 			b.notes.Add(Warning, count+", so they fit anywhere ("+r.flag+" assumes one)", silent...)
 		}
