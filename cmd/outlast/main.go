@@ -42,6 +42,8 @@ func commands() []command {
 		sizeCommand(),
 		importCommand(),
 		encodeCommand(),
+		censusCommand(),
+		compareCommand(),
 		examplesCommand(),
 		schemaCommand(),
 		completionCommand(),
