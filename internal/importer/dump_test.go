@@ -58,7 +58,7 @@ func (d *dumper) podSpec() object {
 		"env":       []object{{"name": "URL", "value": fmt.Sprintf("db://%s:%[1]s@%s:80/%[1]s,%[1]s:99", password, d.name())}},
 	}}}
 	if d.IntN(3) == 0 {
-		spec["affinity"] = object{"podAntiAffinity": object{"requiredDuringSchedulingIgnoredDuringExecution": []object{{
+		spec["affinity"] = object{pick(d, "podAntiAffinity", "podAntiAffinity", "podAffinity"): object{"requiredDuringSchedulingIgnoredDuringExecution": []object{{
 			"labelSelector": object{"matchLabels": object{"app": pick(d, "a", "b")}},
 			"topologyKey":   pick(d, "kubernetes.io/hostname", "topology.kubernetes.io/zone", "rack", "absent"),
 		}}}}

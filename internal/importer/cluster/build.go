@@ -24,6 +24,7 @@ type builder struct {
 	// judged are the workloads that become software: all but the residents that nothing needs.
 	judged    []*Workload
 	conflicts map[*Workload][]Conflict // each under its A, and turned round under its B
+	localOnly map[*Workload]bool       // usable only on their own nodes
 	reserved  []Amounts                // on each node, for what is not software in the model
 
 	computers     []string          // the name of each node
@@ -58,11 +59,12 @@ func (c *Cluster) Model(options Options, notes *Notes) (*models.Model, Comments,
 	}
 	b.assumeRequests()
 	b.indexConflicts()
-	if n := b.countApart(); n > maxApartRules {
-		return nil, nil, fmt.Errorf("anti-affinities and host ports make %d apart rules, over the limit of %d", n, maxApartRules)
+	if b.countApart() > MaxConflicts {
+		return nil, nil, ErrConflicts
 	}
 	b.settleResidents()
 	b.place()
+	b.tieNeighbours()
 	if err := b.addHardware(); err != nil {
 		return nil, nil, err
 	}

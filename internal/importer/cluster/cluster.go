@@ -7,6 +7,7 @@ package cluster
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -20,9 +21,12 @@ const (
 	MaxNodes    = 10_000
 	MaxReplicas = 100_000 // over all workloads
 	MaxAmount   = 1 << 50 // thousandths of a core, bytes, or units of a resource
-
-	maxApartRules = 100_000
+	// MaxConflicts bounds the conflicts, and the apart rules that they become.
+	MaxConflicts = 250_000
 )
+
+// ErrConflicts says that there are more than MaxConflicts.
+var ErrConflicts = errors.New("anti-affinities and host ports keep more than the limit of 250,000 pairs apart")
 
 // A Cluster is what the files describe.
 type Cluster struct {
@@ -131,7 +135,9 @@ type Workload struct {
 	// Quorum names the system, if the replicas work by majority.
 	Quorum string
 
-	Requires  []*Workload
+	Requires []*Workload
+	// Beside lists the workloads of which a replica must be on the same node.
+	Beside    []*Workload
 	Overrides Overrides
 	// Comments explain guesses, beside the workload in the model.
 	Comments []string
@@ -196,6 +202,8 @@ type Replica struct {
 	Eligible NodeSet
 	// Node is where it runs, or Down, or Unseen.
 	Node int
+	// Unready is set if it has a node but fails its readiness check.
+	Unready bool
 }
 
 // Where a replica is if not on a node.

@@ -158,26 +158,36 @@ func (b *builder) fitsAsItRuns() bool {
 
 func (l *layout) keepRunning() {
 	for w, r := range l.mobile {
-		node := r.Node
-		if node < 0 {
-			continue
-		}
-		if !l.conflicted(w, node) {
-			l.put(w, r, node)
-			if !r.Eligible.Has(node) {
-				r.Eligible = r.Eligible.with(node)
+		irreplaceable := w.Local || w.Unmanaged || w.Quorum != ""
+		switch {
+		case r.Node < 0:
+		case r.Unready && irreplaceable:
+			l.notes.Add(Warning, "pods that are not ready and cannot be replaced keep their room, but do not count", r.Name)
+			l.setAside(r, Down)
+		case l.conflicted(w, r.Node):
+			l.notes.Add(Warning, "a replica runs against an anti-affinity rule; it keeps its room, but the model "+
+				"has it on another node, or not running if it has state or fits nowhere", w.String())
+			if l.setAside(r, Unseen); irreplaceable {
+				r.Node = Down
+			}
+		default:
+			l.put(w, r, r.Node)
+			if r.Unready {
+				l.notes.Add(Warning, "pods that have a node but are not ready are taken to serve", r.Name)
+			}
+			if !r.Eligible.Has(r.Node) {
+				r.Eligible = r.Eligible.with(r.Node)
 				w.Comment("a replica stays on a node that would not take it now")
 			}
-			continue
-		}
-		l.notes.Add(Warning, "a replica runs against an anti-affinity rule; it keeps its room, but the model "+
-			"has it on another node, or not running if it has state or fits nowhere", w.String())
-		l.reserved[node].add(r.Demand)
-		l.used[node].add(r.Demand)
-		if r.Node = Unseen; w.Local || w.Unmanaged || w.Quorum != "" {
-			r.Node = Down
 		}
 	}
+}
+
+// setAside takes a replica out of the placement, and its room off its node.
+func (l *layout) setAside(r *Replica, where int) {
+	l.reserved[r.Node].add(r.Demand)
+	l.used[r.Node].add(r.Demand)
+	r.Node = where
 }
 
 // stretchCapacity makes an over-committed node exactly full: it keeps its pods and takes no more.

@@ -92,7 +92,7 @@ func (w *Workload) absorb(peers []*Workload) {
 	for _, peer := range peers {
 		peer.Replicas[0].Name = peer.Name
 		w.Replicas = append(w.Replicas, peer.Replicas[0])
-		w.Requires = append(w.Requires, peer.Requires...)
+		w.Requires, w.Beside = append(w.Requires, peer.Requires...), append(w.Beside, peer.Beside...)
 		w.Aliases = append(w.Aliases, peer.Name)
 		w.Overrides.Critical = cmp.Or(w.Overrides.Critical, peer.Overrides.Critical)
 	}

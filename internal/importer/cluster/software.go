@@ -85,6 +85,7 @@ func (b *builder) component(w *Workload, name string, r Replica) models.Software
 		w.Comment("no node will take it, hence the resource " + nowhere)
 		b.noteNowhere(w)
 	}
+	s.RemoteUse = !b.localOnly[w]
 	s.PersistentState = w.Local || w.Quorum != ""
 	s.FastStarting = !w.Unmanaged // the model's way to say that it cannot be started again
 	s.Pinned = *cmp.Or(w.Overrides.Pinned, new(!b.options.Movable || s.PersistentState || w.Unmanaged))

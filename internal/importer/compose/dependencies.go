@@ -70,13 +70,13 @@ func (st stack) addDeclared(w *cluster.Workload, svc *service) {
 	if name, ok := strings.CutPrefix(svc.NetworkMode, "service:"); ok {
 		sharing = append(sharing, name)
 	}
-	if len(sharing) > 0 {
-		st.notes.Add(cluster.Warning, "services that use another's network or volumes must share its node, which the model does not ask", w.String())
-	}
 	for _, reference := range slices.Concat(names, svc.Links, sharing) {
 		name, _, _ := strings.Cut(reference, ":")
 		if other := st.workloads[name]; other != nil {
 			w.Require(other)
+			if slices.Contains(sharing, reference) && other != w {
+				w.Beside = append(w.Beside, other)
+			}
 		} else if !st.isJob(name) {
 			w.NoteAbsent("depends_on", st.notes)
 		}

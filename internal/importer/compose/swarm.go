@@ -86,6 +86,12 @@ func (s *swarm) deploy(p *project) error {
 			s.notes.Add(cluster.Skipped, "global services that are on none of the nodes", w.String())
 			continue
 		}
+		if w.Resident {
+			s.replicas += len(w.Replicas)
+		}
+		if len(s.Conflicts) > cluster.MaxConflicts {
+			return fmt.Errorf("%s: %w", p.position[name], cluster.ErrConflicts)
+		}
 		s.findState(w, svc, f.Volumes)
 		s.noteUnmodelled(w, svc)
 		s.Workloads, st.workloads[name] = append(s.Workloads, w), w

@@ -19,9 +19,13 @@ import (
 func (c *converter) addConflicts() error {
 	var ports cluster.HostPorts
 	for _, o := range c.owners {
+		if len(c.Conflicts) > cluster.MaxConflicts {
+			return c.errorAt(o, cluster.ErrConflicts)
+		}
 		var done []corev1.PodAffinityTerm
 		for _, pod := range o.specimens() {
 			c.noteUnmodelled(o, pod)
+			c.addNeighbours(o, pod)
 			c.Conflicts = append(c.Conflicts, ports.Claim(o.Workload, hostPorts(pod))...)
 			if pod.Spec.Affinity == nil || pod.Spec.Affinity.PodAntiAffinity == nil {
 				continue
@@ -41,28 +45,27 @@ func (c *converter) addConflicts() error {
 }
 
 func (c *converter) addAntiAffinity(o *owner, pod *corev1.Pod, term corev1.PodAffinityTerm) error {
-	selector, err := metav1.LabelSelectorAsSelector(withLabelKeys(term, pod.Labels))
+	others, err := c.selectedByTerm(o, pod, term)
 	if err != nil {
 		return err
 	}
-	candidates, err := c.inNamespacesOf(o, term)
-	if err != nil {
-		return err
-	}
-	by, applies := c.domainOf(o, term.TopologyKey)
-	matched := false
-	for _, other := range candidates {
-		if other.selectedBy(selector) {
-			matched = true
-			if applies {
-				c.Conflicts = append(c.Conflicts, cluster.Conflict{A: o.Workload, B: other.Workload, By: by})
-			}
+	if len(others) == 0 {
+		c.notes.Add(cluster.Warning, "an anti-affinity rule selects no pod in the files, not even the workload's own", o.String())
+	} else if by, applies := c.domainOf(o, term.TopologyKey); applies {
+		for _, other := range others {
+			c.Conflicts = append(c.Conflicts, cluster.Conflict{A: o.Workload, B: other.Workload, By: by})
 		}
 	}
-	if !matched {
-		c.notes.Add(cluster.Warning, "an anti-affinity rule selects no pod in the files, not even the workload's own", o.String())
-	}
 	return nil
+}
+
+func (c *converter) selectedByTerm(o *owner, pod *corev1.Pod, term corev1.PodAffinityTerm) ([]*owner, error) {
+	selector, err := metav1.LabelSelectorAsSelector(withLabelKeys(term, pod.Labels))
+	if err != nil {
+		return nil, err
+	}
+	candidates, err := c.inNamespacesOf(o, term)
+	return slices.DeleteFunc(slices.Clone(candidates), func(other *owner) bool { return !other.selectedBy(selector) }), err
 }
 
 // withLabelKeys adds the pod's own values for a term's label keys to its selector, as the API server does.
@@ -135,6 +138,21 @@ func (c *converter) domainOf(o *owner, label string) (by string, applies bool) {
 	return "", false
 }
 
+// addNeighbours records the pod affinities that tie a workload to the node of exactly one other.
+func (c *converter) addNeighbours(o *owner, pod *corev1.Pod) {
+	if o.Resident || pod.Spec.Affinity == nil || pod.Spec.Affinity.PodAffinity == nil {
+		return
+	}
+	for _, term := range pod.Spec.Affinity.PodAffinity.RequiredDuringSchedulingIgnoredDuringExecution {
+		anchors, err := c.selectedByTerm(o, pod, term)
+		if err != nil || term.TopologyKey != corev1.LabelHostname || len(anchors) != 1 || anchors[0] == o {
+			c.notes.Add(cluster.Warning, "required pod affinity is"+stricter, o.String())
+		} else if !slices.Contains(o.Beside, anchors[0].Workload) {
+			o.Beside = append(o.Beside, anchors[0].Workload)
+		}
+	}
+}
+
 func hostPorts(pod *corev1.Pod) []cluster.HostPort {
 	var ports []cluster.HostPort
 	sidecars := slices.DeleteFunc(slices.Clone(pod.Spec.InitContainers), func(c corev1.Container) bool { return c.RestartPolicy == nil })
@@ -147,41 +165,4 @@ func hostPorts(pod *corev1.Pod) []cluster.HostPort {
 		}
 	}
 	return ports
-}
-
-// noteUnmodelled lists the scheduling rules of a pod that a model cannot express.
-func (c *converter) noteUnmodelled(o *owner, pod *corev1.Pod) {
-	if o.Resident {
-		return
-	}
-	a := cmp.Or(pod.Spec.Affinity, &corev1.Affinity{})
-	near, far := cmp.Or(a.PodAffinity, &corev1.PodAffinity{}), cmp.Or(a.PodAntiAffinity, &corev1.PodAntiAffinity{})
-	hardSpread := slices.ContainsFunc(pod.Spec.TopologySpreadConstraints, func(t corev1.TopologySpreadConstraint) bool {
-		return t.WhenUnsatisfiable != corev1.ScheduleAnyway
-	})
-	neverEvicted := slices.ContainsFunc(pod.Spec.Tolerations, func(t corev1.Toleration) bool {
-		return t.TolerationSeconds == nil && (t.Key == corev1.TaintNodeUnreachable || t.Key == "" && t.Operator == corev1.TolerationOpExists) &&
-			(t.Effect == "" || t.Effect == corev1.TaintEffectNoExecute)
-	})
-	const stricter = " not modelled, so the scheduler may refuse a node that the model allows"
-	for _, rule := range []struct {
-		present bool
-		level   cluster.Level
-		text    string
-	}{
-		{len(near.RequiredDuringSchedulingIgnoredDuringExecution) > 0, cluster.Warning, "required pod affinity is" + stricter},
-		{hardSpread, cluster.Warning, "topology spread constraints are" + stricter},
-		{len(pod.Spec.ResourceClaims) > 0, cluster.Warning, "resource claims are" + stricter},
-		{pod.Annotations["scheduler.alpha.kubernetes.io/affinity"] != "", cluster.Warning, "affinity in an alpha annotation is" + stricter},
-		{!slices.Contains([]string{"", corev1.DefaultSchedulerName}, pod.Spec.SchedulerName), cluster.Warning, "other schedulers' rules are" + stricter},
-		{neverEvicted, cluster.Warning, "pods that tolerate an unreachable node for good are replaced only once it is deleted"},
-		{!hardSpread && len(pod.Spec.TopologySpreadConstraints) > 0, cluster.Skipped, "soft topology spread constraints"},
-		{len(near.PreferredDuringSchedulingIgnoredDuringExecution)+len(far.PreferredDuringSchedulingIgnoredDuringExecution) > 0 ||
-			a.NodeAffinity != nil && len(a.NodeAffinity.PreferredDuringSchedulingIgnoredDuringExecution) > 0,
-			cluster.Skipped, "soft rules (preferred affinity and anti-affinity)"},
-	} {
-		if rule.present {
-			c.notes.Add(rule.level, rule.text, o.String())
-		}
-	}
 }

@@ -30,6 +30,9 @@ func (c *converter) addWorkloads() error {
 		if !o.Resident {
 			c.listMembers(o)
 		}
+		if o.Kind == daemonSet {
+			total += len(c.Nodes)
+		}
 		if total += len(o.members); total > cluster.MaxReplicas {
 			return c.errorAt(o, fmt.Errorf("the files ask for more than the limit of %d replicas in all", cluster.MaxReplicas))
 		}
@@ -170,10 +173,7 @@ func (c *converter) runningReplica(o *owner, pod *corev1.Pod) (cluster.Replica, 
 	node, known := c.nodeIndex[pod.Spec.NodeName]
 	switch {
 	case known:
-		r.Node, c.Running = node, true
-		if isUnready(pod) {
-			c.notes.Add(cluster.Warning, "pods that have a node but are not ready are taken to serve", pod.Name)
-		}
+		r.Node, r.Unready, c.Running = node, isUnready(pod), true
 	case pod.Spec.NodeName == "" && pod.Status.Phase == "": // a manifest
 		r.Node = cluster.Unseen
 	case pod.Spec.NodeName != "" && !c.MadeUp:

@@ -48,7 +48,7 @@ func (r *reader) errorAt(line int, format string, args ...any) error {
 
 func (r *reader) checkSize(s span) error {
 	if len(s.text) > maxDocumentSize {
-		return r.errorAt(s.line, "this document is larger than the limit of %d MiB for one object", maxDocumentSize>>20)
+		return r.errorAt(s.line, "this document is larger than the limit of %d MiB for one object, or a list with aliases across its items", maxDocumentSize>>20)
 	}
 	return nil
 }

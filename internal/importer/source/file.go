@@ -14,6 +14,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 )
@@ -21,9 +22,9 @@ import (
 // Limits on the input, well above real use.
 const (
 	maxFileSize     = 128 << 20
-	maxDocumentSize = 16 << 20 // of one object; a list is read an item at a time
+	maxDocumentSize = 32 << 20 // of one object; a list is read an item at a time
 	maxDepth        = 200
-	maxAliased      = 1_000_000 // values that aliases add to one file
+	maxAliased      = 5_000_000 // values that aliases add to one file
 )
 
 // Stdin is the path that stands for standard input.
@@ -97,16 +98,19 @@ func find(path string) ([]File, error) {
 
 // Text returns the file's content as UTF-8 with Unix line ends.
 func (f File) Text(stdin io.Reader) ([]byte, error) {
-	in := stdin
+	in, size := stdin, int64(0)
 	if f.Path != Stdin {
 		file, err := os.Open(f.Path)
 		if err != nil {
 			return nil, pathError(f.Path, err)
 		}
 		defer file.Close()
+		if info, err := file.Stat(); err == nil {
+			size = info.Size()
+		}
 		in = file
 	}
-	data, err := readLimited(in)
+	data, err := readLimited(in, size)
 	if err == nil {
 		data, err = normalize(data)
 	}
@@ -117,13 +121,16 @@ func (f File) Text(stdin io.Reader) ([]byte, error) {
 }
 
 // readLimited reads in pieces, so that refusing a stream costs no more memory than the limit.
-func readLimited(in io.Reader) ([]byte, error) {
+func readLimited(in io.Reader, expected int64) ([]byte, error) {
 	var pieces [][]byte
-	for size, next := 0, 32<<10; size <= maxFileSize; next = min(2*next, 4<<20) {
+	for size, next := 0, max(expected+1, 32<<10); size <= maxFileSize && expected <= maxFileSize; next = min(2*next, 4<<20) {
 		piece := make([]byte, next)
 		n, err := io.ReadFull(in, piece)
 		pieces, size = append(pieces, piece[:n]), size+n
 		atEnd := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+		if atEnd && len(pieces) == 1 {
+			return pieces[0], nil
+		}
 		if atEnd && size <= maxFileSize {
 			return bytes.Join(pieces, nil), nil
 		}
@@ -153,7 +160,10 @@ func normalize(data []byte) ([]byte, error) {
 		}
 	}
 	// Names are ASCII in both formats, so stray Latin-1 can only be in text that does not matter.
-	return bytes.ToValidUTF8(data, []byte("\ufffd")), nil
+	if !utf8.Valid(data) {
+		data = bytes.ToValidUTF8(data, []byte("\ufffd"))
+	}
+	return data, nil
 }
 
 // utf16Order recognises UTF-16 by its mark or, without one, by an ASCII first character.

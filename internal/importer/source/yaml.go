@@ -25,7 +25,7 @@ func (r *reader) readYAML(text []byte) error {
 		}
 		for _, node := range nodes {
 			v := r.value(node)
-			if rest.visited > 0 {
+			if rest.visited > 0 && isList(v) {
 				items := v.Get("items").node
 				items.Content = items.Content[min(rest.visited, len(items.Content)):]
 			}
@@ -73,8 +73,8 @@ func (r *reader) readList(doc span) (progress, error) {
 	for i, item := range items {
 		v, ok := r.parseAlone(item)
 		if !ok {
-			if len(doc.text) > maxDocumentSize {
-				_, err := r.parseYAML(item) // says more than that the whole is too large
+			if len(doc.text) > maxDocumentSize && !bytes.Contains(item.text, []byte(" *")) {
+				_, err := r.parseYAML(item) // unless it is about an alias, this says more than that the whole is too large
 				return progress{}, err
 			}
 			return progress{visited: i}, nil
