@@ -46,6 +46,9 @@ func (e Engine) newGame(p engine.Problem) (*game, error) {
 	if g.metric == nil {
 		g.metric = rules.DefaultMetric()
 	}
+	if !slices.ContainsFunc(g.metric, func(t rules.Term) bool { return t.Measure == rules.Changes }) {
+		g.metric = append(slices.Clip(g.metric), rules.Term{Measure: rules.Changes, Minimise: true}) // to break ties
+	}
 	if p.Any {
 		g.metric, g.Rank = rules.Metric{}, nil
 	}

@@ -9,6 +9,7 @@ package explicit
 // order, so when either fails the walk skips the rest of that core.
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/outlast/outlast/rules"
@@ -155,9 +156,9 @@ func (x *search) candidate() *candidate {
 func (g *game) compare(a, b *candidate) int {
 	switch {
 	case a.kept != b.kept:
-		return min(max(a.kept-b.kept, -1), 1)
+		return cmp.Compare(a.kept, b.kept)
 	case g.Rank != nil:
-		return slices.Compare(a.score, b.score)
+		return cmp.Or(slices.Compare(a.score, b.score), cmp.Compare(b.quality.Changes, a.quality.Changes))
 	}
 	return g.metric.Compare(a.quality, b.quality)
 }
