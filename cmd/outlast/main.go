@@ -40,6 +40,7 @@ func commands() []command {
 		verifyCommand(),
 		explainCommand(),
 		sizeCommand(),
+		reportCommand(),
 		importCommand(),
 		encodeCommand(),
 		censusCommand(),

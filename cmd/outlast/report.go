@@ -1,0 +1,170 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/atomicfile"
+	"github.com/outlast/outlast/internal/explain"
+	"github.com/outlast/outlast/internal/report"
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/policy"
+)
+
+func reportCommand() command {
+	return command{
+		name: "report", args: "MODEL", summary: "write one HTML page to look at and click through",
+		help: `Solves the model, or checks a policy for it, and writes a page that needs no network: the verdict
+and what it rests on, the system as a picture in which hardware can be failed, and for a refusal
+the losing history and what would mend it. Exits as solve does, and writes the page for any verdict.
+
+  outlast report car.yaml -o car.html --recoveries
+  outlast report car.yaml -o car.html --policy car.policy.json`,
+		define: func(s *session, flags *pflag.FlagSet) action {
+			r := &reportRun{session: s}
+			flags.StringVarP(&r.outputPath, "output", "o", "", "write the page to `FILE`, or - for standard output (required)")
+			fileFlag(flags, &r.policyPath, "policy", "show the policy in `FILE` instead of solving")
+			r.options = newSolveOptions(s, flags).allFlags()
+			s.jsonFlag(flags)
+			return func(ctx context.Context, args []string) error {
+				r.modelPath = args[0]
+				return r.run(ctx)
+			}
+		},
+	}
+}
+
+// A reportRun is a report from its flags to its page.
+type reportRun struct {
+	*session
+	options                           *solveOptions
+	modelPath, policyPath, outputPath string
+}
+
+// pageGrace is how long a page may be worked on after a limit or Ctrl-C. What is not done by then is left out.
+const pageGrace = time.Second
+
+func (r *reportRun) run(ctx context.Context) error {
+	if err := r.checkUsage(); err != nil {
+		return err
+	}
+	find := r.solved
+	if r.policyPath != "" {
+		find = r.verified
+	}
+	subject, err := find(ctx)
+	if err != nil {
+		return err
+	}
+	if subject.Title = filepath.Base(r.modelPath); r.modelPath == "-" {
+		subject.Title = "Model"
+	}
+	lenient, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(pageGrace, cancel) })()
+	page, err := report.New(lenient, subject)
+	if err != nil {
+		return err
+	}
+	if partial := page.Partial(); partial != "" {
+		r.warn("%s", partial)
+	}
+	if err := r.deliver(page, subject.Result); err != nil {
+		return err
+	}
+	return verdictError(subject.Result.Verdict)
+}
+
+func (r *reportRun) checkUsage() error {
+	switch {
+	case r.outputPath == "":
+		return errors.New("-o FILE is required; - is standard output")
+	case r.outputPath == "-" && r.json:
+		return errors.New("--json and the page cannot both go to standard output")
+	case r.outputPath == "-":
+		return nil
+	}
+	return checkOutput(r.outputPath, r.modelPath, r.policyPath)
+}
+
+func (r *reportRun) solved(ctx context.Context) (s report.Subject, err error) {
+	eng, problem, err := r.options.load(ctx, r.modelPath)
+	if err != nil {
+		return s, err
+	}
+	problem.BestSteps = true
+	s.Problem, s.Quality = problem, r.options.quality
+	if s.Result, err = r.solve(ctx, eng, problem); err != nil || s.Result.Verdict != engine.NotResilient {
+		return s, err
+	}
+	s.Explanation, err = explain.Explain(ctx, watchedEngine{r.session, eng}, problem, s.Result)
+	return s, err
+}
+
+func (r *reportRun) verified(ctx context.Context) (s report.Subject, err error) {
+	p, err := r.loadPolicy(ctx, r.modelPath, r.policyPath)
+	if err == nil {
+		err = r.checkFlagsAgree(p)
+	}
+	if err == nil {
+		err = r.verifyPolicy(ctx, p, r.options.jobs)
+	}
+	if errors.As(err, new(*policy.Refusal)) {
+		err = fmt.Errorf("%w: the policy is refused, so no page was written: %w", errNo, err)
+	}
+	if err != nil {
+		return s, err
+	}
+	return report.Subject{
+		Problem:    engine.Problem{System: p.System(), Definition: p.Definition(), Failed: p.Initial().Failed},
+		Result:     engine.Result{Verdict: engine.Resilient, Start: p.Initial(), Policy: p},
+		PolicyFile: filepath.Base(r.policyPath),
+	}, nil
+}
+
+// checkFlagsAgree refuses a question that the policy is not the answer to.
+func (r *reportRun) checkFlagsAgree(p *policy.Policy) error {
+	asked, err := r.options.problem(p.System())
+	if err != nil {
+		return err
+	}
+	if len(r.options.given("recoveries", "one-step", "worst-case-only")) > 0 && asked.Definition != p.Definition() {
+		return errors.New("the policy was made with another choice of --recoveries, --one-step and --worst-case-only; leave them out, or leave out --policy")
+	}
+	if r.options.flags.Changed("failed") && !slices.Equal(asked.Failed, p.Initial().Failed) {
+		return errors.New("the policy starts from another failed set than --failed; leave out one of the two")
+	}
+	for _, name := range r.options.given("any", "quality", "improve", "engine", "encoding", "cardinality", "no-shortcuts", "reduction", "prune", "effort") {
+		r.warn("--%s has no effect with --policy, as nothing is solved", name)
+	}
+	return nil
+}
+
+type reportJSON struct {
+	Verdict engine.Verdict `json:"verdict"`
+	Reason  string         `json:"reason,omitempty"`
+	Output  string         `json:"output"`
+	Partial bool           `json:"partial"`
+}
+
+func (r *reportRun) deliver(page *report.Page, result engine.Result) error {
+	if r.outputPath == "-" {
+		return page.Write(r.stdout)
+	}
+	if err := atomicfile.Write(r.outputPath, page.Write); err != nil {
+		return err
+	}
+	if r.json {
+		return r.printJSON(reportJSON{result.Verdict, result.Reason, r.outputPath, page.Partial() != ""})
+	}
+	verdict := map[engine.Verdict]string{engine.Resilient: "Resilient", engine.NotResilient: "Not resilient", engine.Unknown: "Unknown: " + result.Reason}
+	fmt.Fprintln(r.stdout, text.Printable(fmt.Sprintf("%s. Wrote %s.", verdict[result.Verdict], r.outputPath)))
+	return nil
+}

@@ -1,0 +1,153 @@
+package report
+
+// The page holds a policy as the policy holds itself: a node for each orbit of
+// states and a rule for each orbit of events, with the tables to rename them.
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
+)
+
+// defaultBudget is about the most bytes of answers in a page that still opens at once.
+const defaultBudget = 12 << 20
+
+// answers turns a policy into a page's data.
+type answers struct {
+	sys    *rules.System
+	def    rules.Definition
+	data   *pageData
+	start  *scene
+	budget int
+
+	ruleBytes int
+	kept      int // rules in the page
+	first     []firstFailure
+	firstAll  int // crashes from the start, in the page or not
+	// onward holds the rules that lead to a node which may not fit in the page.
+	onward []onwardRule
+}
+
+type onwardRule struct {
+	node int
+	key  string
+	next int
+	leaf stepData // the same step, with a scene of its own
+}
+
+func addPolicy(ctx context.Context, data *pageData, p *policy.Policy, budget int) (*answers, error) {
+	sys := p.System()
+	a := &answers{sys: sys, def: p.Definition(), data: data, start: newScene(sys, p.Initial(), nil), budget: budget}
+	data.Start = data.difference(sys, nil, a.start, outlook{})
+	for n, err := range policyNodes(p) {
+		if err != nil {
+			return nil, err
+		}
+		if err := a.addNode(ctx, n); err != nil {
+			return nil, err
+		}
+		if a.full(ctx) {
+			break
+		}
+	}
+	for _, r := range a.onward {
+		if r.next >= len(data.Nodes) {
+			data.Nodes[r.node].Rules[r.key] = marshalStep(r.leaf)
+		}
+	}
+	return a, nil
+}
+
+func (a *answers) full(ctx context.Context) bool {
+	return a.ruleBytes+a.data.Views.size+a.data.Gauges.size > a.budget || ctx.Err() != nil
+}
+
+func (a *answers) addNode(ctx context.Context, n *policyNode) error {
+	sys, number := a.sys, len(a.data.Nodes)
+	here := newScene(sys, n.state, nil)
+	node := nodeData{Groups: groupTables(n), Rules: map[string]json.RawMessage{}}
+	// Should the page fill up, it is the largest events that are left out.
+	slices.SortStableFunc(n.rules, func(p, q policyRule) int { return cmp.Compare(len(p.event.Hardware), len(q.event.Hardware)) })
+	for _, r := range n.rules {
+		first := number == 0 && !r.event.Recover
+		if first {
+			a.firstAll++
+		}
+		if a.full(ctx) {
+			continue
+		}
+		alive := sys.After(n.state, r.event)
+		to, err := sys.Reconfigure(alive, r.actions, r.event.Recover)
+		if err != nil {
+			return err
+		}
+		there, key := newScene(sys, to, alive.Placement), eventKey(r.event)
+		step := newStep(sys, alive, r.actions, there)
+		if r.next == rules.None || r.next > number {
+			ends := r.next == rules.None
+			diff := a.data.difference(sys, here, there, newOutlook(sys, a.def, to.Failed, ends, !ends))
+			step.Scene = &diff
+		}
+		if r.next != rules.None {
+			if step.Scene != nil {
+				a.onward = append(a.onward, onwardRule{number, key, r.next, step})
+				a.ruleBytes += len(marshalStep(step))
+			}
+			step.Scene, step.Next, step.Rename = nil, &r.next, newRenamingData(r.rename)
+		}
+		node.Rules[key] = marshalStep(step)
+		a.ruleBytes += len(key) + len(node.Rules[key])
+		if first {
+			a.first = append(a.first, newFirstFailure(sys, n.groups, r, a.start, there))
+		}
+	}
+	a.kept += len(node.Rules)
+	node.Scene = a.data.difference(sys, a.start, here, newOutlook(sys, a.def, n.state.Failed, false, len(node.Rules) < len(n.rules)))
+	a.data.Nodes = append(a.data.Nodes, node)
+	return nil
+}
+
+func marshalStep(step stepData) json.RawMessage {
+	text, _ := json.Marshal(step) // numbers and strings cannot fail
+	return text
+}
+
+// eventKey is an event by indices, as the page writes it too.
+func eventKey(e rules.Event) string {
+	verb := "fail:"
+	if e.Recover {
+		verb = "recover:"
+	}
+	indices := make([]string, len(e.Hardware))
+	for i, h := range e.Hardware {
+		indices[i] = strconv.Itoa(h)
+	}
+	return verb + strings.Join(indices, ",")
+}
+
+// groupTables learns which components go along with each computer of a group, from
+// the renaming that swaps that computer with the group's first.
+func groupTables(n *policyNode) []groupData {
+	var tables []groupData
+	for _, group := range n.groups {
+		tenants := make([][]int, len(group))
+		tenants[0] = []int{}
+		for i := 1; i < len(group); i++ {
+			_, swap := n.layout.Representative([]rules.Set{group}, rules.Event{Hardware: group[i : i+1]})
+			tenants[0], tenants[i] = tenants[0][:0], []int{}
+			for s, image := range swap.Software {
+				if d := &n.state.Placement[s]; image != s && (d.Instances.Has(group[0]) || d.Members.Has(group[0])) {
+					tenants[0], tenants[i] = append(tenants[0], s), append(tenants[i], image)
+				}
+			}
+		}
+		tables = append(tables, groupData{group, tenants})
+	}
+	return tables
+}

@@ -1,0 +1,228 @@
+package report
+
+// The page's script reads one JSON object. These types are its shape; page/lookup.js is its reader.
+
+import (
+	"encoding/json"
+
+	"github.com/outlast/outlast/internal/symmetry"
+	"github.com/outlast/outlast/rules"
+)
+
+type pageData struct {
+	Hardware        []hardwareData      `json:"hardware"`
+	Software        []softwareData      `json:"software"`
+	Functionalities []functionalityData `json:"functionalities"`
+	Preferred       int                 `json:"preferred"` // the highest qos there could be
+	// Bare says that there is no placement to show, only hardware.
+	Bare bool `json:"bare,omitempty"`
+
+	// Scenes refer to these by index.
+	Views   table[viewData]  `json:"views"`
+	Copies  table[copyView]  `json:"copies"`
+	Gauges  table[gaugeData] `json:"gauges"`
+	Outlook table[outlook]   `json:"outlooks"`
+
+	// Start is complete. A node's scene is given as its difference from Start, and
+	// a rule's as the difference from its node's.
+	Start sceneData  `json:"start"`
+	Nodes []nodeData `json:"nodes,omitempty"` // of a policy
+	Steps []stepData `json:"steps,omitempty"` // of a losing history, each against Start
+}
+
+type hardwareData struct {
+	Name string `json:"name"`
+	// Never says why it cannot crash, if it cannot.
+	Never *excuse `json:"never,omitempty"`
+}
+
+type softwareData struct {
+	Name      string `json:"name"`
+	Provides  int    `json:"provides"`
+	Preferred bool   `json:"preferred"`
+}
+
+type functionalityData struct {
+	Name      string    `json:"name"`
+	Critical  bool      `json:"critical"`
+	Providers rules.Set `json:"providers"`
+}
+
+type viewData struct {
+	Status status `json:"status"`
+	Copies []int  `json:"copies,omitempty"`
+	Gauges []int  `json:"gauges,omitempty"`
+}
+
+type gaugeData struct {
+	Resource string `json:"resource"`
+	Percent  int    `json:"percent"`
+	Text     string `json:"text"`
+}
+
+type sceneData struct {
+	Views       map[int]int `json:"views"` // by hardware
+	Unavailable rules.Set   `json:"unavailable,omitempty"`
+	// Flipped lists the components that serve in just one of the two scenes.
+	Flipped rules.Set `json:"flipped,omitempty"`
+	QoS     int64     `json:"qos"`
+	Cost    int64     `json:"cost"`
+	Outlook int       `json:"outlook"`
+}
+
+type nodeData struct {
+	Scene  sceneData   `json:"scene"`
+	Groups []groupData `json:"groups,omitempty"`
+	// Rules is keyed by the event, as "fail:0,3", that takes the first members of each group.
+	Rules map[string]json.RawMessage `json:"rules"` // of stepData
+}
+
+// A groupData is a set of interchangeable computers. When two of them trade
+// names, so do their tenants, pair by pair.
+type groupData struct {
+	Computers rules.Set `json:"computers"`
+	Tenants   [][]int   `json:"tenants"`
+}
+
+// A stepData is an event's outcome: a Scene, or a Next node that is renamed.
+type stepData struct {
+	Event   *eventData   `json:"event,omitempty"` // in a losing history
+	Actions []actionData `json:"actions,omitempty"`
+	Changes int64        `json:"changes,omitempty"`
+	// Interrupted counts the critical functionalities that are unavailable until the actions are done.
+	Interrupted int `json:"interrupted,omitempty"`
+
+	Scene  *sceneData    `json:"scene,omitempty"`
+	Next   *int          `json:"next,omitempty"`
+	Rename *renamingData `json:"rename,omitempty"`
+}
+
+type eventData struct {
+	Recover  bool      `json:"recover"`
+	Hardware rules.Set `json:"hardware"`
+}
+
+// An actionData has the computers that its verb needs: one, from and to, or the members.
+type actionData struct {
+	Do        rules.Verb `json:"do"`
+	Software  int        `json:"software"`
+	Computers []int      `json:"on,omitempty"`
+	Primary   *int       `json:"primary,omitempty"`
+}
+
+// A renamingData holds only the indices that change.
+type renamingData struct {
+	Computers map[int]int `json:"computers"`
+	Software  map[int]int `json:"software"`
+}
+
+func newActionData(a rules.Action) actionData {
+	d := actionData{Do: a.Do, Software: a.Software}
+	switch a.Do {
+	case rules.Start, rules.Stop:
+		d.Computers = []int{a.Computer}
+	case rules.Move:
+		d.Computers = []int{a.Computer, a.To}
+	case rules.ChangeReplicas:
+		if d.Computers = a.Members; a.Primary != rules.None {
+			d.Primary = &a.Primary
+		}
+	case rules.StopReplicas:
+	}
+	return d
+}
+
+func newRenamingData(r symmetry.Renaming) *renamingData {
+	if r.IsIdentity() {
+		return nil
+	}
+	moved := func(p symmetry.Permutation) map[int]int {
+		m := map[int]int{}
+		for from, to := range p {
+			if from != to {
+				m[from] = to
+			}
+		}
+		return m
+	}
+	return &renamingData{moved(r.Computers), moved(r.Software)}
+}
+
+// A table is a list without repeats, which the data refers to by index.
+type table[T viewData | copyView | gaugeData | outlook] struct {
+	rows  []json.RawMessage
+	index map[string]int
+	size  int // in bytes
+}
+
+func (t *table[T]) add(row T) int {
+	text, _ := json.Marshal(row) // numbers and strings cannot fail
+	i, ok := t.index[string(text)]
+	if !ok {
+		if t.index == nil {
+			t.index = map[string]int{}
+		}
+		i = len(t.rows)
+		t.index[string(text)], t.rows, t.size = i, append(t.rows, text), t.size+len(text)
+	}
+	return i
+}
+
+// MarshalJSON writes the rows.
+func (t *table[T]) MarshalJSON() ([]byte, error) { return json.Marshal(t.rows) }
+
+func newPageData(sys *rules.System) *pageData {
+	d := &pageData{}
+	for h, hw := range sys.Hardware {
+		d.Hardware = append(d.Hardware, hardwareData{Name: hw.Name})
+		if neverFails(sys, h) {
+			d.Hardware[h].Never = &excuse{outsideModel, "No failure bound lets " + hw.Name + " crash, so the verdict takes it never to fail."}
+		}
+	}
+	for s := range sys.Software {
+		sw := &sys.Software[s]
+		d.Software = append(d.Software, softwareData{sw.Name, sw.Functionality, sw.Preferred})
+		if sw.Preferred {
+			d.Preferred++
+		}
+	}
+	for _, f := range sys.Functionalities {
+		d.Functionalities = append(d.Functionalities, functionalityData{f.Name, f.Critical, f.Providers})
+	}
+	return d
+}
+
+// difference returns a scene as it differs from base, or whole if base is nil.
+func (d *pageData) difference(sys *rules.System, base, sc *scene, ahead outlook) sceneData {
+	diff := sceneData{
+		Views: map[int]int{}, Unavailable: sc.unavailable, Flipped: sc.serving,
+		QoS: sc.quality.QoS, Cost: sc.quality.Cost, Outlook: d.Outlook.add(ahead),
+	}
+	if base != nil {
+		diff.Flipped = sc.serving.Minus(base.serving).Union(base.serving.Minus(sc.serving))
+	}
+	for h := range sc.hardware {
+		v := &sc.hardware[h]
+		if base != nil && v.equal(&base.hardware[h]) {
+			continue
+		}
+		row := viewData{Status: v.status}
+		for _, c := range v.copies {
+			row.Copies = append(row.Copies, d.Copies.add(c))
+		}
+		for _, g := range v.gauges {
+			row.Gauges = append(row.Gauges, d.Gauges.add(describeGauge(sys, g)))
+		}
+		diff.Views[h] = d.Views.add(row)
+	}
+	return diff
+}
+
+// newStep describes how an event is answered. alive is what it left.
+func newStep(sys *rules.System, alive rules.State, actions []rules.Action, to *scene) stepData {
+	step := stepData{Changes: to.quality.Changes, Interrupted: len(sys.Availability(alive).Missing())}
+	for _, a := range actions {
+		step.Actions = append(step.Actions, newActionData(a))
+	}
+	return step
+}

@@ -1,0 +1,88 @@
+package report
+
+import (
+	"testing"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/rules"
+)
+
+// Each example's verdict, and that of every change which its comments suggest.
+func TestExampleVerdicts(t *testing.T) {
+	const yes, no = engine.Resilient, engine.NotResilient
+	for _, c := range []struct {
+		name, example string
+		edits         []string
+		recoveries    bool
+		want          engine.Verdict
+	}{
+		{"as it is", "drone", nil, false, yes},
+		{"the fmu may fail", "drone", []string{"- {type: rail, max: 1}", "- {type: rail, max: 1}\n    - {type: fmu, max: 1}"}, false, no},
+		{"both barometers may fail", "drone", []string{"{type: baro, max: 1}", "{type: baro, max: 2}"}, false, no},
+		{"as it is", "robot", nil, false, yes},
+		{"as it is", "web-shop", nil, false, yes},
+		{"with recoveries", "web-shop", nil, true, yes},
+		{"no catching up", "web-shop", []string{"catchesUp: true, ", ""}, true, no},
+		{"two faults", "web-shop", []string{"max: 1 # any", "max: 2 # any"}, false, no},
+	} {
+		t.Run(c.example+"/"+c.name, func(t *testing.T) {
+			p := engine.NewProblem(compile(t, example(t, c.example, c.edits...)))
+			p.Definition.Recoveries, p.Any = c.recoveries, true
+			if got := solved(t, p).Result; got.Verdict != c.want {
+				t.Errorf("the verdict is %s, want %s. %s", got.Verdict, c.want, got.Reason)
+			}
+			if warnings := p.System.Model.Warnings(); c.edits == nil && len(warnings) > 0 {
+				t.Errorf("an example should draw no warning: %v", warnings)
+			}
+		})
+	}
+}
+
+// What the examples' comments say that the best policy does.
+func TestExampleLessons(t *testing.T) {
+	type lesson struct{ event, serves, silent string }
+	for name, lessons := range map[string][]lesson{
+		"drone": {
+			{"fail:rail-a", "offboard-mission", "land-mode"},
+			{"fail:rail-b", "land-mode", "offboard-mission"},
+			{"fail:gnss0,gnss1", "visual-odometry", "land-mode"},
+		},
+		"robot": {{"fail:base", "map-server", "slam-toolbox"}},
+	} {
+		p := resilient(t, example(t, name), rules.Definition{}).Result.Policy
+		sys := p.System()
+		for _, l := range lessons {
+			cursor, _, _ := p.Start().Next(event(t, sys, l.event))
+			state, err := cursor.State()
+			if err != nil {
+				t.Fatal(err)
+			}
+			serves := func(software string) bool {
+				s, known := sys.SoftwareNamed(software)
+				return known && sys.Availability(state).Serves(s)
+			}
+			if !serves(l.serves) || serves(l.silent) {
+				t.Errorf("%s: after %s, want %s to serve and %s not to: %v", name, l.event, l.serves, l.silent, sys.NamePlacement(state.Placement))
+			}
+		}
+	}
+}
+
+func TestRobotsNeedMoreReplicasForTwoAtOnce(t *testing.T) {
+	for atOnce, want := range map[string]int{"1": 3, "2": 5} {
+		s := solved(t, engine.NewProblem(compile(t, example(t, "robot", "maxSimultaneous: 1", "maxSimultaneous: "+atOnce))))
+		store, _ := s.Problem.System.SoftwareNamed("map-store")
+		if s.Result.Verdict != engine.Resilient || len(s.Result.Start.Placement[store].Members) != want {
+			t.Errorf("with %s at once: %s from %v, want %d replicas", atOnce, s.Result.Verdict, s.Result.Start.Placement, want)
+		}
+	}
+}
+
+func event(t testing.TB, sys *rules.System, text string) rules.Event {
+	t.Helper()
+	e, err := sys.ParseEvent(text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return e
+}

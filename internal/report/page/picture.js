@@ -1,0 +1,88 @@
+// Paints a scene into the picture and the graph, and marks what changed since the one before.
+
+const byId = (id) => document.getElementById(id);
+const hardwareName = (h) => data.hardware[h].name;
+const softwareName = (s) => data.software[s].name;
+
+// element makes one. Strings among the children stay text, whatever they hold.
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children.filter(Boolean));
+  return made;
+}
+
+const boxes = data.hardware.map((_, h) => {
+  const box = byId(`h${h}`);
+  const part = (selector) => box.querySelector(`:scope > ${selector}`);
+  return { box, button: part("button"), state: part("button > .state"), gauges: part(".gauges"), copies: part(".copies") };
+});
+
+const stateWords = { live: "", failed: "✕ failed", down: "▽ down" };
+
+function paint(scene, before = scene) {
+  scene.hardware.forEach((view, h) => {
+    const parts = boxes[h];
+    const copies = withChanges(view, before.hardware[h]);
+    const look = JSON.stringify([view, copies]);
+    if (look === parts.look) return;
+    parts.look = look;
+    parts.box.dataset.status = view.status;
+    parts.state.textContent = stateWords[view.status];
+    parts.gauges?.replaceChildren(...(view.status === "live" ? view.gauges.map(gaugeElement) : []));
+    parts.copies?.replaceChildren(...copies.map(copyElement));
+  });
+  if (data.bare) document.querySelectorAll(".marks").forEach((item) => item.remove());
+  else markGraph(scene);
+}
+
+// withChanges lists the copies on a computer, and among them those that have just gone.
+function withChanges(view, before) {
+  const among = (copies, copy) => copies.find((c) => c.software === copy.software && !c.role === !copy.role);
+  const present = view.copies.map((copy) => {
+    const old = among(before.copies, copy);
+    return { ...copy, isNew: !old || (copy.role === "primary" && old.role !== "primary") };
+  });
+  const gone = before.copies.filter((copy) => !among(view.copies, copy));
+  return [...present, ...gone.map((copy) => ({ ...copy, trouble: "", isGone: true }))].sort((a, b) => a.software - b.software);
+}
+
+function gaugeElement({ resource, percent, text }) {
+  const fill = element("span", "fill");
+  fill.style.width = `${percent}%`;
+  const gauge = element("div", "gauge", element("span", "resource", resource), element("span", "bar", fill),
+    element("span", "amount", text), element("span", "percent", `${percent}%`));
+  gauge.title = `${resource}: ${text}`;
+  return gauge;
+}
+
+function copyElement(copy) {
+  const { name, preferred } = data.software[copy.software];
+  const words = [copy.role && `${copy.role} under ${copy.protocol}`, !preferred && "fallback",
+    copy.isNew && "new", copy.isGone && "gone", copy.trouble && `not serving: ${copy.trouble}`].filter(Boolean).join(", ");
+  const classes = ["copy", copy.role, !preferred && "fallback", copy.isNew && "new", copy.isGone && "gone", copy.trouble && "troubled"];
+  const chip = element("li", classes.filter(Boolean).join(" "), element("span", "name", name), words && element("span", "unseen", ` (${words})`));
+  chip.title = words ? `${name}: ${words}` : name;
+  return chip;
+}
+
+const functionalityBoxes = [...document.querySelectorAll("[data-functionality]")];
+const providerRows = [...document.querySelectorAll("[data-software]")];
+
+function markGraph(scene) {
+  const mark = (owner, className, on, text) => {
+    const sign = owner.querySelector(".mark");
+    owner.classList.toggle(className, on);
+    if (sign.textContent !== text) sign.textContent = text;
+  };
+  for (const box of functionalityBoxes) {
+    const lost = scene.unavailable.has(Number(box.dataset.functionality));
+    mark(box, "unavailable", lost, lost ? " ✕" : "");
+  }
+  for (const row of providerRows) {
+    const software = row.dataset.software.split(" ").map(Number);
+    const serving = software.filter((s) => scene.serving.has(s)).length;
+    mark(row, "silent", serving === 0, serving === 0 ? "○ " : serving === software.length ? "● " : `● ${serving} of `);
+  }
+}
+

@@ -1,0 +1,46 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/outlast/outlast/rules"
+)
+
+func TestSteppingThroughARefusal(t *testing.T) {
+	shared := newTab(t)
+	for name, def := range map[string]rules.Definition{
+		"raft-five-one-then-two": {}, "sensor-then-computer": {}, "shared-power": {}, "lost-for-good": {Recoveries: true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := shared.within(t)
+			s := refused(t, testCase(t, name), def)
+			sys, h := s.Problem.System, s.Explanation.History
+			want, state := []screen{expectedScreen(sys, h.Start, nil, nil)}, h.Start
+			for _, step := range h.Steps {
+				want = append(want, expectedScreen(sys, step.State, sys.After(state, step.Event).Placement, sys.NameActions(step.Actions)))
+				state = step.State
+			}
+			b.open(pageOf(t, s))
+			for i := range slices.Backward(want) { // it opens at the end
+				b.screen().check(t, fmt.Sprint("at step ", i), want[i])
+				b.press("#back")
+			}
+			b.press("#forward")
+			b.screen().check(t, "after the first event", want[1])
+
+			if got := b.texts("#verdict, #cause"); got[0] != "Not resilient" || !strings.Contains(got[1], h.Cause) {
+				t.Errorf("the page begins %q, and the cause is %q", got, h.Cause)
+			}
+			var mends []string
+			for _, m := range s.Explanation.Mends {
+				mends = append(mends, m.Text)
+			}
+			if got := b.texts("#mends li"); !slices.EqualFunc(got, mends, strings.HasPrefix) {
+				t.Errorf("the mends are %q, want %q", got, mends)
+			}
+		})
+	}
+}

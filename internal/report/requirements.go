@@ -1,0 +1,106 @@
+package report
+
+// The graph of requirements has a box for each functionality and in it a row for
+// each entry that provides it. An arrow leads from a row to what it requires.
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/outlast/outlast/rules"
+)
+
+type requirements struct {
+	// Tiers begins with the functionalities that nothing requires, and each is a step further from them.
+	Tiers [][]*functionality
+	// Drawing is nil where arrows would be too many to follow; the tiers are then listed.
+	Drawing *drawing
+}
+
+type functionality struct {
+	Index     int
+	Name      string
+	Critical  bool
+	AtLeast   int
+	Providers []*provider
+	Tier      int
+}
+
+// A provider is one entry of the model's software.
+type provider struct {
+	Label    string
+	Software string // the indices of its components
+	Fallback bool
+	Traits   string
+	Devices  string
+	Requires string
+	Plain    bool // the only provider, and named as its functionality
+
+	required rules.Set
+}
+
+func newRequirements(sys *rules.System) requirements {
+	all := make([]*functionality, len(sys.Functionalities))
+	for f, fn := range sys.Functionalities {
+		all[f] = &functionality{Index: f, Name: fn.Name, Critical: fn.Critical, AtLeast: fn.AtLeast, Providers: providers(sys, &fn)}
+	}
+	// Taking users first, an arrow to a functionality already done closes a cycle.
+	done := make([]bool, len(all))
+	for _, s := range slices.Backward(sys.ProvidersFirst) {
+		user := sys.Software[s].Functionality
+		done[user] = true
+		for _, f := range sys.Software[s].Required {
+			if !done[f] {
+				all[f].Tier = max(all[f].Tier, all[user].Tier+1)
+			}
+		}
+	}
+	var r requirements
+	for _, fn := range all {
+		for len(r.Tiers) <= fn.Tier {
+			r.Tiers = append(r.Tiers, nil)
+		}
+		r.Tiers[fn.Tier] = append(r.Tiers[fn.Tier], fn)
+	}
+	r.Drawing = draw(r.Tiers)
+	return r
+}
+
+func providers(sys *rules.System, fn *rules.Functionality) (rows []*provider) {
+	for rest := fn.Providers; len(rest) > 0; {
+		sw := &sys.Software[rest[0]]
+		var indices []string
+		for ; len(rest) > 0 && sys.Software[rest[0]].Entry == sw.Entry; rest = rest[1:] {
+			indices = append(indices, strconv.Itoa(rest[0]))
+		}
+		row := &provider{
+			Label: sw.Name, Software: strings.Join(indices, " "), Fallback: !sw.Preferred, Traits: traits(sw),
+			Devices: strings.Join(sw.Devices, ", "), Requires: strings.Join(sw.Requires, ", "), required: sw.Required,
+			Plain: len(fn.Providers) == 1 && sw.Name == fn.Name,
+		}
+		if len(indices) > 1 {
+			row.Label = fmt.Sprintf("%s ×%d", sw.Entry, len(indices))
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// traits names what limits the ways in which a component can be kept.
+func traits(sw *rules.Software) string {
+	var words []string
+	for _, t := range []struct {
+		holds bool
+		word  string
+	}{
+		{!sw.Preferred, "fallback"}, {sw.Stateful(), "stateful"}, {!sw.FastStarting, "slow to start"},
+		{sw.Pinned, "pinned"}, {!sw.RemoteUse, "local only"},
+	} {
+		if t.holds {
+			words = append(words, t.word)
+		}
+	}
+	return strings.Join(words, ", ")
+}

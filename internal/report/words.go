@@ -1,0 +1,132 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/rules"
+)
+
+// An outlook is what may happen next in a scene, and what the page says to an
+// event that has no rule there.
+type outlook struct {
+	Ahead    string `json:"ahead"`
+	Crash    excuse `json:"crash"`
+	Recovery excuse `json:"recovery"`
+}
+
+type excuse struct {
+	Title string `json:"title"`
+	Why   string `json:"why"`
+}
+
+const (
+	outsideModel   = "outside the failure model"
+	outsideVerdict = "outside this verdict"
+)
+
+// newOutlook describes a failed set of a policy. ended says that the policy has
+// no rules for it, and partial that the page has not all the rules there are.
+func newOutlook(sys *rules.System, def rules.Definition, failed rules.Set, ended, partial bool) outlook {
+	o := outlook{Ahead: crashesLeft(sys, failed)}
+	o.Crash = excuse{outsideModel, o.Ahead}
+	o.Recovery = excuse{outsideVerdict, "The policy was made without --recoveries, so it has no answer to a recovery. Undo takes a failure back."}
+	switch {
+	case sys.Final(def, failed):
+	case partial:
+		o.Crash = excuse{"not in this page", "The page holds only part of the policy, and not all of its answers from here. " +
+			"outlast simulate has them, and says whether the event is in the failure model. " + o.Ahead}
+		if def.Recoveries {
+			o.Recovery = o.Crash
+		}
+	case def.OneStep && ended:
+		o.Crash = excuse{outsideVerdict, "The policy was made with --one-step, so it answers only the first event."}
+	case def.WorstCaseOnly:
+		o.Crash = excuse{outsideVerdict, "The policy was made with --worst-case-only, so it answers only the largest sets of crashes that the failure model allows. " + o.Ahead}
+	}
+	return o
+}
+
+func neverFails(sys *rules.System, h int) bool {
+	return !sys.Allowance(nil, true).Permits(&sys.Hardware[h])
+}
+
+// crashesLeft says what the bounds still allow.
+func crashesLeft(sys *rules.System, failed rules.Set) string {
+	inAll, atOnce := sys.Allowance(failed, false), sys.Allowance(failed, true)
+	candidates := make([]int, len(sys.Bounds))
+	for h := range sys.Hardware {
+		if hw := &sys.Hardware[h]; !failed.Has(h) && atOnce.Permits(hw) {
+			for _, b := range hw.Bounds {
+				candidates[b]++
+			}
+		}
+	}
+	overall := len(sys.Bounds) - 1
+	var types []string
+	sum := 0
+	for b, bound := range sys.Bounds[:overall] {
+		n := min(inAll[b], inAll[overall], candidates[b])
+		if n == 0 {
+			continue
+		}
+		words := fmt.Sprintf("%d of type %s", n, bound.Type)
+		if atOnce[b] < min(n, atOnce[overall]) {
+			words += fmt.Sprintf(" (%d at a time)", atOnce[b])
+		}
+		types, sum = append(types, words), sum+n
+	}
+	if len(types) == 0 {
+		return "The failure model allows no further crash."
+	}
+	words := "May still crash: " + text.And(types)
+	if inAll[overall] < sum {
+		words += fmt.Sprintf("; at most %d in all", inAll[overall])
+	}
+	if atOnce[overall] < min(sum, inAll[overall]) {
+		words += fmt.Sprintf("; at most %d at a time", atOnce[overall])
+	}
+	return words + "."
+}
+
+func describeGauge(sys *rules.System, g gauge) gaugeData {
+	r := &sys.Resources[g.resource]
+	scale, unit := 1.0, ""
+	switch r.Kind {
+	case rules.CoresResource:
+		scale = 1000
+	case rules.RAMResource:
+		scale, unit = byteUnit(g.capacity)
+	case rules.NamedResource, rules.ApartResource:
+	}
+	amount := func(n int64) string {
+		x, places := float64(n)/scale, 100.0
+		if x >= 10 {
+			places = 10
+		}
+		return strconv.FormatFloat(math.Round(x*places)/places, 'f', -1, 64)
+	}
+	percent := int(math.Round(100 * g.share()))
+	if 0 < g.used && g.used < g.capacity { // only an empty one shows 0, and only a full one 100
+		percent = min(max(percent, 1), 99)
+	}
+	return gaugeData{r.Name, percent, amount(g.used) + " of " + amount(g.capacity) + unit}
+}
+
+// byteUnit picks a unit for a capacity: a decimal one if that is how it was written.
+func byteUnit(capacity int64) (scale float64, name string) {
+	base, suffix := 1024.0, "iB"
+	if capacity%1000 == 0 && capacity%(1<<20) != 0 {
+		base, suffix = 1000, "B"
+	}
+	scale, name = 1, " B"
+	for _, prefix := range "KMGTPE" {
+		if float64(capacity) < scale*base {
+			break
+		}
+		scale, name = scale*base, " "+string(prefix)+suffix
+	}
+	return scale, name
+}
