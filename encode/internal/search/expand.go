@@ -94,6 +94,7 @@ func (s *search) tryShortcuts(ctx context.Context, w *worker, n *node, t *task) 
 	case a != nil && t.final:
 		q.stats().Shortcuts++
 		t.record(q, a)
+		t.greedy = true
 	case a != nil:
 		t.quick, t.hasQuick = a.actions, true
 	}
@@ -117,7 +118,7 @@ func (s *search) complete(ctx context.Context, w *worker, n *node, t *task) (err
 			return err
 		}
 	}
-	if a != nil {
+	if t.greedy = a != nil; t.greedy {
 		q.stats().Shortcuts++
 	} else if !q.hopeless {
 		if a, err = q.find(ctx, attempt, t.hinted); err != nil {

@@ -17,6 +17,8 @@ type drafter struct {
 	builder *policy.Builder
 	// variants counts, by node, the states that entered the policy for the sake of fewer actions.
 	variants map[*node]int
+	// homes holds, by failed set, states of the policy to which endless histories can come back.
+	homes map[string][]rules.Placement
 
 	// ranking, if not nil, makes each step the best until it ends.
 	ranking  context.Context
@@ -35,7 +37,8 @@ var errSprawl = errors.New("the ranked steps lead to too many states")
 // draft builds a policy from a start whose node is closed.
 func (d *drafter) draft(ctx context.Context, start rules.State) (*policy.Policy, error) {
 	d.builder = policy.NewBuilder(d.sys, d.def, start, true)
-	d.variants, d.best = map[*node]int{}, map[string]remembered{}
+	d.variants, d.best, d.homes = map[*node]int{}, map[string]remembered{}, map[string][]rules.Placement{}
+	d.addHome(start)
 	depth := Depth(&d.problem)
 	for state, events := range d.builder.Pending() {
 		if d.unranked != nil && d.builder.States() > d.patience {
@@ -95,7 +98,9 @@ func (d *drafter) step(ctx context.Context, at place, e rules.Event) ([]rules.Ac
 		return nil, err
 	}
 	ranking := d.ranking != nil && d.unranked == nil
-	if known := at.node.edge(e); at.isWitness && known != nil && !ranking && (d.shortcuts != nil && !d.endless()) {
+	const plenty = 200
+	if known := at.node.edge(e); at.isWitness && known != nil && !ranking && d.shortcuts != nil &&
+		(known.greedy || d.endless() && d.builder.States() > plenty) {
 		return known.actions, nil
 	}
 	q := d.newQuery(d.main, at.node.level+1, d.question(at.state, at.node.depth, e))
@@ -108,11 +113,20 @@ func (d *drafter) step(ctx context.Context, at place, e rules.Event) ([]rules.Ac
 		}
 		d.unranked = err
 	}
-	a, err := d.anyStep(ctx, q, at, e, true)
+	a, err := d.anyStep(ctx, q, at, e)
 	if err != nil {
 		return nil, err
 	}
+	d.addHome(q.state(a.placement))
 	return a.actions, nil
+}
+
+func (d *drafter) addHome(state rules.State) {
+	const perFailedSet = 4
+	key := string(state.Failed.AppendKey(nil))
+	if d.endless() && len(d.homes[key]) < perFailedSet && !slices.ContainsFunc(d.homes[key], state.Placement.Equal) {
+		d.homes[key] = append(d.homes[key], state.Placement)
+	}
 }
 
 func (n *node) edge(e rules.Event) *edge {
@@ -131,7 +145,9 @@ func (d *drafter) bestStep(q *query, at place, e rules.Event) ([]rules.Action, e
 	if known, ok := d.best[key]; ok {
 		return known.toCanonical.Then(toCanonical.Inverse()).Actions(known.actions), d.ranking.Err()
 	}
-	a, err := d.anyStep(d.ranking, q, at, e, false)
+	q.Sparing = true
+	defer func() { q.Sparing = false }()
+	a, err := d.anyStep(d.ranking, q, at, e)
 	if err == nil {
 		a, err = q.improve(d.ranking, a)
 	}
@@ -144,46 +160,77 @@ func (d *drafter) bestStep(q *query, at place, e rules.Event) ([]rules.Action, e
 	return a.actions, d.ranking.Err()
 }
 
-// anyStep returns an answer that is known to be safe, without search. The proof
-// has one, but made for another placement of the restartable components, so
-// answers that disturb less come first, if they keep the policy small.
-func (d *drafter) anyStep(ctx context.Context, q *query, at place, e rules.Event, thrifty bool) (*answer, error) {
-	accept := func(p rules.Placement) (*answer, error) {
-		if p == nil || !d.worthAdding(q, p, thrifty) {
-			return nil, nil
-		}
-		return q.check(ctx, candidate{placement: p})
-	}
+// anyStep returns an answer that is known to be safe, without search.
+//
+// The proof has one, but it was made for another placement of the restartable
+// components and may move them for nothing. Gentler answers come first; but each
+// that leads to a new state brings all of that state's events, so they are rationed.
+func (d *drafter) anyStep(ctx context.Context, q *query, at place, e rules.Event) (*answer, error) {
+	var gentle *answer
+	var err error
 	if d.shortcuts != nil {
-		if a, err := accept(q.propose(ctx, 0).placement); a != nil || err != nil {
+		if gentle, err = d.checkSafe(ctx, q, q.propose(ctx, 0).placement); err != nil || d.affordable(q, gentle, nil) {
+			return gentle, err
+		}
+	}
+	for _, home := range d.homes[string(q.Failed.AppendKey(nil))] {
+		if a, err := q.check(ctx, candidate{placement: home}); a != nil || err != nil {
 			return a, err
 		}
 	}
-	proved, err := d.provedTarget(at, e)
+	target, err := d.provedTarget(at, e)
 	if err != nil {
 		return nil, err
 	}
-	if a, err := accept(d.settle(q, proved)); a != nil || err != nil {
-		return a, err
+	proved := &answer{placement: target}
+	if proved.actions, err = d.sys.Order(ctx, q.state(q.From), target, q.Recovery); limitReached(err) {
+		return nil, err
+	} else if err != nil {
+		return nil, fault("an answer for a core does not serve a state with that core: %w", err)
 	}
-	actions, err := d.sys.Order(ctx, q.state(q.From), proved, q.Recovery)
-	if err != nil && !limitReached(err) {
-		err = fault("an answer for a core does not serve a state with that core: %w", err)
+	if gentle == nil {
+		if gentle, err = d.checkSafe(ctx, q, d.settle(q, target)); err != nil {
+			return nil, err
+		}
 	}
-	return &answer{placement: proved, actions: actions}, err
+	if d.affordable(q, gentle, proved) {
+		return gentle, nil
+	}
+	return proved, nil
 }
 
-func (d *drafter) worthAdding(q *query, p rules.Placement, thrifty bool) bool {
-	const variantsPerCore = 4
-	if d.final(q.Failed, q.Depth) || d.builder.Has(q.state(p)) {
+// checkSafe returns the placement as an answer, if it is one by what has been proved already.
+func (d *drafter) checkSafe(ctx context.Context, q *query, p rules.Placement) (*answer, error) {
+	var n *node
+	if p != nil && !d.final(q.Failed, q.Depth) {
+		if n = d.known(q.state(p), q.Depth); n == nil || !n.closed {
+			return nil, nil
+		}
+	}
+	a, err := q.check(ctx, candidate{placement: p})
+	if a != nil {
+		a.next = n
+	}
+	return a, err
+}
+
+// affordable reports whether an answer is worth the state that it may add, beside a rival if there is one.
+func (d *drafter) affordable(q *query, a, rival *answer) bool {
+	const perCore, freely, muchFewer = 4, 48, 8
+	atMost := 5000
+	if d.endless() {
+		atMost = 200 // gentle answers need never come back
+	}
+	switch {
+	case a == nil:
+		return false
+	case a.next == nil || q.Sparing || d.builder.Has(q.state(a.placement)):
+		return true
+	case d.variants[a.next] < perCore && d.builder.States() < freely:
+		d.variants[a.next]++
 		return true
 	}
-	n := d.known(q.state(p), q.Depth)
-	if n == nil || !n.closed || thrifty && d.variants[n] >= variantsPerCore {
-		return false
-	}
-	d.variants[n]++
-	return true
+	return rival != nil && 2*len(a.actions)+muchFewer <= len(rival.actions) && d.builder.States() < atMost
 }
 
 // provedTarget returns the state to which the proof goes after an event, in the place's names.

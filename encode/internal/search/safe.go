@@ -36,6 +36,7 @@ type node struct {
 type edge struct {
 	event    rules.Event
 	answered bool
+	greedy   bool // the answer is the first shortcut's, and disturbs little
 	actions  []rules.Action
 	next     *node
 	rename   symmetry.Renaming

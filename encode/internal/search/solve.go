@@ -121,7 +121,9 @@ func (s *search) optimise(ctx context.Context, root *query, first *answer, resul
 		grace, stop := outlive(ctx, 400*time.Millisecond)
 		defer stop()
 		improved, err := s.certify(grace, root, best, d)
-		if errors.Is(err, errSprawl) {
+		if errors.Is(err, errSprawl) && best == first {
+			return result, d.unranked
+		} else if errors.Is(err, errSprawl) {
 			improved, err = s.certify(grace, root, best, &drafter{search: s})
 		}
 		if err != nil {

@@ -162,6 +162,7 @@ func (k *Shortcuts) overflows(resource int, items []item, hosts, pool rules.Set,
 
 // cannotPack looks, for each size, at the items at least that large: the bins that can
 // take one must have the room for all in sum, and must hold enough of them by number.
+// Room counts only in multiples of what divides all those items.
 func cannotPack(sizes, bins []int64) bool {
 	slices.SortFunc(sizes, func(a, b int64) int { return cmp.Compare(b, a) })
 	sums := make([]int64, len(sizes)+1) // of the largest items
@@ -171,14 +172,18 @@ func cannotPack(sizes, bins []int64) bool {
 		}
 		sums[i+1] = sums[i] + size
 	}
+	var unit int64
 	for n := 1; n <= len(sizes); n++ {
+		for rest := sizes[n-1]; rest > 0; {
+			unit, rest = rest, unit%rest
+		}
 		if n < len(sizes) && sizes[n] == sizes[n-1] {
 			continue
 		}
 		room, places := int64(0), 0
 		for _, bin := range bins {
 			if bin >= sizes[n-1] && (room < sums[n] || places < n) {
-				room = min(room+bin, sums[n])
+				room = min(room+bin-bin%unit, sums[n])
 				places += sort.Search(n, func(i int) bool { return sums[n]-sums[n-1-i] > bin })
 			}
 		}

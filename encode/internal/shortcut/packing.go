@@ -23,7 +23,7 @@ type packing struct {
 	load      rules.Load
 	on        [][]piece // by computer; made at the first eviction
 	pool      []piece
-	misses    map[int]int     // by component
+	misses    []int           // by component
 	anchored  map[[2]int]bool // local providers, on the computers where they are used
 	touched   []bool          // by component
 	dependent bool            // some touched component has requirements
@@ -37,7 +37,7 @@ func (p *proposal) beginPacking() {
 	}
 	// A stand-in goes once what it stood in for can run again.
 	for s := range p.From {
-		if sw := &p.sys.Software[s]; p.Recovery && p.wanted[s] == unwanted && p.usable[s] && sw.Restartable(false) && !sw.Preferred {
+		if sw := &p.sys.Software[s]; p.Recovery && !p.Sparing && p.wanted[s] == unwanted && p.usable[s] && sw.Restartable(false) && !sw.Preferred {
 			p.placement[s].Instances = nil
 		}
 	}
@@ -94,7 +94,8 @@ func (p *proposal) loose(one piece, c int) bool {
 	case p.From == nil:
 		return true
 	case one.member:
-		return !p.From[one.software].Members.Has(c)
+		d := &p.From[one.software]
+		return !d.Members.Has(c) || p.shed && sw.Grows(p.Recovery) && p.regroupable(one.software) && p.wanted[one.software] != unwanted
 	}
 	return !p.From[one.software].Instances.Has(c) || sw.Restartable(p.Recovery) || sw.Movable() && p.wanted[one.software] != unwanted
 }
@@ -254,7 +255,7 @@ func (p *proposal) makeRoom(s int, computers rules.Set) int {
 }
 
 func (p *proposal) indexPieces() {
-	p.on, p.misses = make([][]piece, len(p.sys.Computers)), map[int]int{}
+	p.on, p.misses = make([][]piece, len(p.sys.Computers)), make([]int, len(p.placement))
 	for s := range p.placement {
 		for _, c := range p.placement[s].Instances {
 			p.on[c] = append(p.on[c], piece{s, false})
@@ -302,12 +303,14 @@ func (p *proposal) cheapest(s int, l *rules.Limit, excess int64, taken []victim)
 			other := one.software
 			relief := min(excess, p.sys.Software[other].Demand(l.Resource))
 			// What only adds quality displaces nothing that is wanted more.
-			if relief == 0 || other == s || p.wanted[other] > p.wanted[s] && p.misses[s] > 2 ||
-				!p.loose(one, c) || slices.Contains(taken, victim{one, c}) {
+			if relief == 0 || other == s || p.wanted[other] > p.wanted[s] && p.misses[s] > 2 {
 				continue
 			}
 			cost := (float64(p.misses[other]) + 1 + p.size[other]) * [...]float64{unwanted: 0.01, optional: 0.3, vital: 1}[p.wanted[other]]
-			if rate := cost / float64(relief); rate < bestRate {
+			if one.member && p.From != nil {
+				cost *= 4 // members that trade places may block each other
+			}
+			if rate := cost / float64(relief); rate < bestRate && p.loose(one, c) && !slices.Contains(taken, victim{one, c}) {
 				best, price, bestRate = victim{one, c}, cost, rate
 			}
 		}

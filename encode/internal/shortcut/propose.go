@@ -19,6 +19,7 @@ const Attempts = len(styles)
 type style struct {
 	flip     bool // pack the other way: snugly instead of evenly, or the reverse
 	lean     bool // run nothing that the critical functionalities do not need
+	shed     bool // give up the copies that seem spare, and move members to make room
 	cautious bool // run, and replicate, whatever might be needed and could not be started then
 	spares   int  // copies beyond those that seem enough
 	protocol int  // take the next protocol in order of thrift
@@ -27,8 +28,9 @@ type style struct {
 
 var styles = [...]style{
 	{patience: 8},
-	{flip: true, patience: 100},
-	{lean: true, patience: 400},
+	{flip: true, patience: 50},
+	{shed: true, patience: 200},
+	{shed: true, lean: true, flip: true, patience: 1000},
 	{cautious: true, patience: 100},
 	{cautious: true, lean: true, spares: 2, patience: 20},
 	{cautious: true, protocol: 1, flip: true, patience: 20},
@@ -157,7 +159,8 @@ func (p *proposal) build() int {
 	slices.SortStableFunc(lacking, func(a, b int) int {
 		return cmp.Or(int(p.wanted[b])-int(p.wanted[a]), p.rigidity(b)-p.rigidity(a), cmp.Compare(p.size[b], p.size[a]))
 	})
-	p.budget = p.patience * (len(lacking) + 2)
+	// A small model has few ways to pack, and Z3 is quick on it.
+	p.budget = min(p.patience, len(p.sys.Software)*len(p.sys.Computers)/16+2) * (len(lacking) + 2)
 	local := func(s int) bool { return !p.sys.Software[s].RemoteUse && p.sys.Software[s].Startable(p.Recovery) }
 	for _, s := range lacking {
 		if !local(s) { // those go where their users turn out to be
@@ -196,7 +199,7 @@ func (p *proposal) rigidity(s int) int {
 // settled reports whether a component plainly needs nothing.
 func (p *proposal) settled(s int) bool {
 	d := &p.placement[s]
-	return !d.Replicated() && (p.Depth == 0 || p.sys.Software[s].Startable(false)) &&
+	return !d.Replicated() && (p.Depth == 0 && !p.shed || p.sys.Software[s].Startable(false)) &&
 		slices.ContainsFunc(d.Instances, func(c int) bool { return p.live[c] && p.equipped(s, c, p.live) })
 }
 
@@ -246,12 +249,12 @@ func (p *proposal) supplyLocally() int {
 	return rules.None
 }
 
-// onlyLocal reports whether the wanted providers that are remoteUse do not suffice for f.
+// onlyLocal reports whether the providers that are remoteUse, and wanted or running, do not suffice for f.
 func (p *proposal) onlyLocal(f int) bool {
 	fn := &p.sys.Functionalities[f]
 	remote := 0
 	for _, s := range fn.Providers {
-		if p.wanted[s] != unwanted && p.sys.Software[s].RemoteUse {
+		if p.usable[s] && p.sys.Software[s].RemoteUse && (p.wanted[s] != unwanted || p.placement[s].Copies() > 0) {
 			remote++
 		}
 	}

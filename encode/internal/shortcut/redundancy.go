@@ -22,6 +22,11 @@ func (p *proposal) supply(s int) {
 			return
 		}
 	}
+	if p.shed && !sw.Pinned && !sw.Startable(false) {
+		p.shrink(piece{s, false}, func() bool {
+			return d.Instances.Count(p.live) > 0 && (!guarded || d.Instances.Count(p.live) > p.worstLoss(d.Instances, false))
+		})
+	}
 	if p.From != nil && !sw.Startable(p.Recovery) {
 		return
 	}
@@ -86,7 +91,8 @@ func (p *proposal) regroup(s int, guarded bool) {
 		left := len(voters) - p.worstLoss(voters, grows)
 		return left >= protocol.ReconfigQuorum.Of(n) && (grows || protocol.ProgressQuorum != models.All || left >= protocol.MinReplicas)
 	}
-	if p.From != nil && enough() {
+	shed := p.shed && p.From != nil && p.regroupable(s)
+	if p.From != nil && !shed && enough() {
 		return
 	}
 	grows := p.From == nil || sw.Grows(p.Recovery)
@@ -100,6 +106,27 @@ func (p *proposal) regroup(s int, guarded bool) {
 	}
 	if grows {
 		p.grow(piece{s, true}, enough)
+	}
+	if shed {
+		p.shrink(piece{s, true}, enough)
+	}
+}
+
+// regroupable reports whether a replicated instance may lose live members.
+func (p *proposal) regroupable(s int) bool {
+	d := &p.From[s]
+	return p.quorate(d, p.live) && !p.sys.Software[s].Pinned && !p.sys.Protocols[d.Protocol].FixedMembers
+}
+
+// shrink removes copies for as long as the rest are enough.
+func (p *proposal) shrink(one piece, enough func() bool) {
+	for _, c := range p.copiesOf(one).Among(p.live) {
+		if one.member && c == p.placement[one.software].Primary {
+			continue
+		}
+		if p.remove(one, c); !enough() {
+			p.add(one, c)
+		}
 	}
 }
 
@@ -181,5 +208,18 @@ func (p *proposal) appointPrimaries() {
 			candidates = slices.Concat(p.From[s].Members.Where(d.Members.Has), d.Members)
 		}
 		d.Primary = candidates[max(0, slices.IndexFunc(candidates, fit))]
+		// Better still is one beside the local providers that it needs.
+		if i := slices.IndexFunc(candidates, func(c int) bool { return fit(c) && p.suppliedOn(s, c) }); i >= 0 {
+			d.Primary = candidates[i]
+		}
 	}
+}
+
+// suppliedOn reports whether computer c holds a provider of each functionality that s can get only locally.
+func (p *proposal) suppliedOn(s, c int) bool {
+	return !slices.ContainsFunc(p.sys.Software[s].Required, func(f int) bool {
+		return p.onlyLocal(f) && !slices.ContainsFunc(p.sys.Functionalities[f].Providers, func(provider int) bool {
+			return p.placement[provider].Instances.Has(c) || p.placement[provider].Members.Has(c)
+		})
+	})
 }

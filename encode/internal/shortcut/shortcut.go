@@ -53,6 +53,8 @@ type Question struct {
 	Depth    int
 	From     rules.Placement
 	Recovery bool
+	// Sparing asks Propose to change nothing merely for tidiness.
+	Sparing bool
 }
 
 func (k *Shortcuts) critical() []int {
