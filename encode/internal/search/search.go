@@ -16,6 +16,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/outlast/outlast/encode/internal/frames"
@@ -66,7 +67,7 @@ func newSearch(cfg Config, p engine.Problem) *search {
 		main: &worker{}, nodes: map[string]*node{}, byFailed: map[string][]*node{},
 	}
 	if cfg.Shortcuts && p.Goal != engine.Salvage {
-		s.shortcuts = shortcut.New(s.sys, s.def, s.manyAlikeCrash())
+		s.shortcuts = shortcut.New(s.sys, s.def, s.manyAlikeCrash() || s.drifts())
 	}
 	s.goals = objectives(&p)
 	return s
@@ -86,6 +87,11 @@ func (s *search) manyAlikeCrash() bool {
 		}
 	}
 	return false
+}
+
+// drifts reports whether endless histories scatter components that can never be sent back.
+func (s *search) drifts() bool {
+	return s.endless() && slices.ContainsFunc(s.sys.Software, func(sw rules.Software) bool { return sw.Pinned })
 }
 
 // Depth returns the number of events that the start must survive, or frames.Unbounded.

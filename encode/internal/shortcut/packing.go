@@ -181,6 +181,7 @@ func (p *proposal) exposure(s int) map[int]int {
 // Risks outweigh any difference of fit, which lies between -1 and 1.
 const (
 	riskOfCrashing   = 2
+	riskOfExtraCopy  = 2 // of a local provider
 	riskOfSharing    = 8
 	riskOfNotRunning = 1000
 )
@@ -196,9 +197,12 @@ func (p *proposal) risk(s, c int, exposure map[int]int) float64 {
 		risk += riskOfCrashing
 	}
 	for _, f := range sw.Required {
-		if !p.withinReach(f, c) {
+		if p.someLocal && !p.withinReach(f, c) {
 			risk += riskOfNotRunning
 		}
+	}
+	if p.someLocal && !p.suppliedOn(s, c) {
+		risk += riskOfExtraCopy
 	}
 	return float64(risk)
 }

@@ -163,14 +163,20 @@ func (p *proposal) build() int {
 	p.budget = min(p.patience, len(p.sys.Software)*len(p.sys.Computers)/16+2) * (len(lacking) + 2)
 	local := func(s int) bool { return !p.sys.Software[s].RemoteUse && p.sys.Software[s].Startable(p.Recovery) }
 	for _, s := range lacking {
-		if !local(s) { // those go where their users turn out to be
-			p.supply(s)
+		if local(s) {
+			continue // those go where their users turn out to be
+		}
+		p.supply(s)
+		// Its local providers follow at once, while there is room beside it.
+		if slices.ContainsFunc(p.sys.Software[s].Required, p.onlyLocal) {
+			if stuck := p.supplyLocally(); stuck != rules.None {
+				return stuck
+			}
 		}
 	}
 	if stuck := p.drain(); stuck != rules.None {
 		return stuck
 	}
-	p.appointPrimaries()
 	if stuck := p.supplyLocally(); stuck != rules.None {
 		return stuck
 	}
@@ -180,7 +186,9 @@ func (p *proposal) build() int {
 		}
 	}
 	stuck := p.drain()
-	p.appointPrimaries()
+	for s := range p.placement {
+		p.appointPrimary(s)
+	}
 	return stuck
 }
 
@@ -267,7 +275,8 @@ func (p *proposal) supplyBeside(user, f int) int {
 	}
 	d := &p.placement[user]
 	hosts := d.Instances.Union(d.Members)
-	if d.Replicated() && d.Primary != rules.None {
+	if d.Replicated() && !p.sys.Protocols[d.Protocol].Active {
+		p.appointPrimary(user)
 		hosts = d.Instances.With(d.Primary)
 	}
 	for _, s := range p.sys.Functionalities[f].Providers {

@@ -191,27 +191,25 @@ func (p *proposal) worstLoss(hosts rules.Set, replenished bool) int {
 	}
 }
 
-// appointPrimaries gives each passive instance a primary that is live and has its devices.
-func (p *proposal) appointPrimaries() {
-	for s := range p.placement {
-		d := &p.placement[s]
-		if !d.Replicated() || p.sys.Protocols[d.Protocol].Active || p.From != nil && !p.quorate(&p.From[s], p.live) {
-			continue
-		}
-		fit := func(c int) bool { return p.live[c] && p.equipped(s, c, p.live) }
-		if d.Members.Has(d.Primary) && (fit(d.Primary) || p.wanted[s] == unwanted) {
-			continue
-		}
-		// A member that was there before has the state already.
-		candidates := d.Members
-		if p.From != nil {
-			candidates = slices.Concat(p.From[s].Members.Where(d.Members.Has), d.Members)
-		}
-		d.Primary = candidates[max(0, slices.IndexFunc(candidates, fit))]
-		// Better still is one beside the local providers that it needs.
-		if i := slices.IndexFunc(candidates, func(c int) bool { return fit(c) && p.suppliedOn(s, c) }); i >= 0 {
-			d.Primary = candidates[i]
-		}
+// appointPrimary gives a passive instance a primary that is live and has its devices.
+func (p *proposal) appointPrimary(s int) {
+	d := &p.placement[s]
+	if !d.Replicated() || p.sys.Protocols[d.Protocol].Active || p.From != nil && !p.quorate(&p.From[s], p.live) {
+		return
+	}
+	fit := func(c int) bool { return p.live[c] && p.equipped(s, c, p.live) }
+	if d.Members.Has(d.Primary) && (fit(d.Primary) || p.wanted[s] == unwanted) {
+		return
+	}
+	// A member that was there before has the state already.
+	candidates := d.Members
+	if p.From != nil {
+		candidates = slices.Concat(p.From[s].Members.Where(d.Members.Has), d.Members)
+	}
+	d.Primary = candidates[max(0, slices.IndexFunc(candidates, fit))]
+	// Better still is one beside the local providers that it needs.
+	if i := slices.IndexFunc(candidates, func(c int) bool { return fit(c) && p.suppliedOn(s, c) }); i >= 0 {
+		d.Primary = candidates[i]
 	}
 }
 

@@ -30,11 +30,14 @@ type Shortcuts struct {
 	killers []rules.Set
 	// snug packs computers full, so that fewer of them differ and more events are alike.
 	snug bool
+	// someLocal says that some component is not remoteUse.
+	someLocal bool
 }
 
-// New studies a system. snug is for systems in which many alike computers can crash at once.
+// New studies a system. snug is for systems whose policies grow with the number of computers in use.
 func New(sys *rules.System, def rules.Definition, snug bool) *Shortcuts {
 	k := &Shortcuts{sys: sys, def: def, snug: snug}
+	k.someLocal = slices.ContainsFunc(sys.Software, func(sw rules.Software) bool { return !sw.RemoteUse })
 	k.findNeeded()
 	k.findRelevant()
 	k.findHomes()
