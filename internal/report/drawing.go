@@ -109,7 +109,11 @@ func newVertex(fn *functionality) *vertex {
 	}
 	v.Title = fit(fn.Name, letterWidth, 5) // and the marks on either side
 	for _, p := range fn.Providers {
-		row := drawnRow{provider: p, Text: fit(p.Label, letterWidth, 2), Y: v.Height + rowHeight/2 + 2}
+		marks := len("* ")
+		if p.Count > 0 {
+			marks += len(fmt.Sprintf(" (%d of %[1]d)", p.Count))
+		}
+		row := drawnRow{provider: p, Text: fit(p.Label, letterWidth, marks), Y: v.Height + rowHeight/2 + 2}
 		v.Height += rowHeight
 		notes := []string{p.Traits}
 		if p.Devices != "" {

@@ -49,7 +49,7 @@ func TestExampleLessons(t *testing.T) {
 		},
 		"robot": {{"fail:base", "map-server", "slam-toolbox"}},
 	} {
-		p := resilient(t, example(t, name), rules.Definition{}).Result.Policy
+		p := best(t, example(t, name)).Result.Policy
 		sys := p.System()
 		for _, l := range lessons {
 			cursor, _, _ := p.Start().Next(event(t, sys, l.event))
@@ -70,7 +70,7 @@ func TestExampleLessons(t *testing.T) {
 
 func TestRobotsNeedMoreReplicasForTwoAtOnce(t *testing.T) {
 	for atOnce, want := range map[string]int{"1": 3, "2": 5} {
-		s := solved(t, engine.NewProblem(compile(t, example(t, "robot", "maxSimultaneous: 1", "maxSimultaneous: "+atOnce))))
+		s := best(t, example(t, "robot", "maxSimultaneous: 1", "maxSimultaneous: "+atOnce))
 		store, _ := s.Problem.System.SoftwareNamed("map-store")
 		if s.Result.Verdict != engine.Resilient || len(s.Result.Start.Placement[store].Members) != want {
 			t.Errorf("with %s at once: %s from %v, want %d replicas", atOnce, s.Result.Verdict, s.Result.Start.Placement, want)

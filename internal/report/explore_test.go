@@ -208,7 +208,7 @@ func TestPartialPage(t *testing.T) {
 }
 
 func TestFirstFailures(t *testing.T) {
-	b, s := newTab(t), resilient(t, driving(t, 2), rules.Definition{})
+	b, s := newTab(t), best(t, driving(t, 2))
 	sys, sim := s.Problem.System, &simulate.Simulator{Policy: s.Result.Policy}
 	names := b.open(pageOf(t, s)).texts("#failures .link")
 	if !slices.Equal(slices.Sorted(slices.Values(names)), []string{"ecu0", "ecu1"}) {

@@ -1,13 +1,16 @@
 package report
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/explicit"
 	"github.com/outlast/outlast/internal/explain"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
@@ -65,12 +68,24 @@ func solved(t testing.TB, p engine.Problem) Subject {
 func resilient(t testing.TB, text string, def rules.Definition) Subject {
 	t.Helper()
 	p := engine.NewProblem(compile(t, text))
-	p.Definition, p.BestSteps = def, true
+	p.Definition, p.Any = def, true
 	s := solved(t, p)
 	if s.Result.Verdict != engine.Resilient {
 		t.Fatalf("the verdict is %s: %s", s.Result.Verdict, s.Result.Reason)
 	}
 	return s
+}
+
+// best solves a small model by enumeration, whose optimum does not depend on the clock.
+func best(t testing.TB, text string) Subject {
+	t.Helper()
+	p := engine.NewProblem(compile(t, text))
+	p.BestSteps, p.Improve = true, time.Hour
+	result, err := explicit.Engine{}.Solve(t.Context(), p)
+	if err != nil || !result.Optimal {
+		t.Fatalf("the verdict is %s: %s %v", result.Verdict, result.Reason, err)
+	}
+	return Subject{Problem: p, Result: result}
 }
 
 // refused solves and explains a model that is known not to be.
@@ -79,8 +94,11 @@ func refused(t testing.TB, text string, def rules.Definition) Subject {
 	p := engine.NewProblem(compile(t, text))
 	p.Definition = def
 	s := solved(t, p)
+	// A deadline takes the place of the usual few seconds, which a busy machine may not find enough.
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
+	defer cancel()
 	var err error
-	if s.Explanation, err = explain.Explain(t.Context(), solver, p, s.Result); err != nil {
+	if s.Explanation, err = explain.Explain(ctx, solver, p, s.Result); err != nil {
 		t.Fatal(err)
 	}
 	if s.Explanation.History == nil {

@@ -32,6 +32,24 @@ func TestVerdictAndTerms(t *testing.T) {
 	}
 }
 
+func TestLargePicture(t *testing.T) {
+	model := "computers: {n: {count: 14}}\nsoftware: {app: {count: 14}}\napart: [{software: [app]}]\n" +
+		"failures: {bounds: [{type: n, max: 1}]}\ncritical: [app]\natLeast: {app: 13}"
+	b := newTab(t).open(pageOf(t, resilient(t, model, rules.Definition{})))
+	shown := func() []string {
+		return evaluate[[]string](b, `[...document.querySelectorAll(".computer > .switch .name")].filter((e) => e.checkVisibility()).map((e) => e.textContent)`)
+	}
+	if b.press("#only-changed"); len(shown()) != 14 {
+		t.Errorf("before any event the picture shows %q", shown())
+	}
+	if b.press(switchOf(9)); !slices.Equal(shown(), []string{"n9"}) {
+		t.Errorf("after n9 has failed the picture shows %q", shown())
+	}
+	if got := b.texts(".provider > text:first-of-type"); !slices.Equal(got, []string{"● app (13 of 14)"}) {
+		t.Errorf("the graph says %q", got)
+	}
+}
+
 func TestUnknownClaimsNothing(t *testing.T) {
 	b := newTab(t)
 	b.open(pageOf(t, Subject{Problem: engine.NewProblem(compile(t, driving(t, 2))), Result: engine.Result{Verdict: engine.Unknown, Reason: "interrupted"}}))

@@ -16,6 +16,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"slices"
 	"strings"
 	"sync"
 
@@ -49,19 +50,20 @@ type Page struct {
 // content is what page/page.html is filled with.
 type content struct {
 	Subject
-	Size         string
-	Optimistic   []string
-	Covers       []string
-	Assumes      []string
-	Provenance   string
-	RankedBy     string
-	Partial      string
-	Picture      shelf
-	Dense        bool
-	Requirements requirements
-	Placement    []placementRow
-	Failures     failureTable
-	Refusal      *refusal
+	Size          string
+	Optimistic    []string
+	Covers        []string
+	Assumes       []string
+	AssumesInFull []string
+	Provenance    string
+	RankedBy      string
+	Partial       string
+	Picture       shelf
+	Dense         bool
+	Requirements  requirements
+	Placement     []placementRow
+	Failures      failureTable
+	Refusal       *refusal
 
 	Data           template.JS
 	Script         template.JS
@@ -110,7 +112,9 @@ func (c *content) addResilient(ctx context.Context, data *pageData, p *policy.Po
 		return err
 	}
 	summary := p.Summary()
-	c.Optimistic, c.Assumes = assumptions.Optimistic(p.Definition()), assumptions.Of(p).Brief()
+	grounds := assumptions.Of(p)
+	c.Optimistic, c.Assumes = assumptions.Optimistic(p.Definition()), grounds.Brief()
+	c.AssumesInFull = slices.DeleteFunc(grounds.Sentences(), func(s string) bool { return slices.Contains(c.Assumes, s) })
 	c.Placement, c.Failures = placementRows(p.System(), p.Initial().Placement), newFailureTable(a.first, a.firstAll)
 	origin, metric := c.origin()
 	c.RankedBy = metric

@@ -4,7 +4,6 @@ package report
 // each entry that provides it. An arrow leads from a row to what it requires.
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,6 +31,7 @@ type functionality struct {
 type provider struct {
 	Label    string
 	Software string // the indices of its components
+	Count    int    // of them, if there are several
 	Fallback bool
 	Traits   string
 	Devices  string
@@ -81,7 +81,7 @@ func providers(sys *rules.System, fn *rules.Functionality) (rows []*provider) {
 			Plain: len(fn.Providers) == 1 && sw.Name == fn.Name,
 		}
 		if len(indices) > 1 {
-			row.Label = fmt.Sprintf("%s ×%d", sw.Entry, len(indices))
+			row.Label, row.Count = sw.Entry, len(indices)
 		}
 		rows = append(rows, row)
 	}

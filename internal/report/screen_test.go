@@ -63,7 +63,7 @@ func expectedScreen(sys *rules.System, state rules.State, alive rules.Placement,
 		}
 	}
 	for i, used := range sys.Load(state.Placement).Used {
-		if l := sys.Limits[i]; sys.Resources[l.Resource].Kind != rules.ApartResource && l.Capacity > 0 && live[l.Owner] {
+		if l := sys.Limits[i]; sys.Resources[l.Resource].Kind != rules.ApartResource && l.Capacity > 0 {
 			g := describeGauge(sys, gauge{l.Resource, used, l.Capacity})
 			want.Gauges = append(want.Gauges, fmt.Sprintf("%s %s: %s", sys.Hardware[l.Owner].Name, g.Resource, g.Text))
 		}

@@ -68,12 +68,11 @@ function statusLines({ scene, step }) {
   if (data.bare) return [element("p", "note", "There is no placement to show.")];
   const names = (critical) => ascending(scene.unavailable).map((f) => data.functionalities[f]).filter((f) => f.critical === critical).map((f) => f.name);
   const [missing, spared] = [names(true), names(false)];
-  const figure = (value, label) => element("div", "", element("b", "", String(value)), " ", element("small", "", label));
+  const figure = (label, value, of) => element("div", "", element("small", "", `${label} `), element("b", "", String(value)), of && element("small", "", ` ${of}`));
   return [
     missing.length === 0 ? element("p", "gain", "✓ All that is critical is available") : element("p", "loss", `✕ Critical and unavailable: ${some(missing)}`),
-    spared.length > 0 && element("p", "note", `Unavailable, but not critical: ${some(spared)}`),
-    element("div", "figures", figure(scene.qos, `of ${data.preferred} preferred serve`), figure(scene.cost, scene.cost === 1 ? "copy" : "copies"),
-      step && figure(step.changes, step.changes === 1 ? "change" : "changes")),
+    spared.length > 0 && element("p", "note", `${missing.length > 0 ? "Also unavailable" : "Unavailable, but not critical"}: ${some(spared)}`),
+    element("div", "figures", figure("quality", scene.qos, `of ${data.preferred}`), figure("copies", scene.cost), step && figure("changes", step.changes)),
     element("p", "note", scene.outlook.ahead),
   ].filter(Boolean);
 }
@@ -93,8 +92,13 @@ function show(i) {
   for (const id of ["undo", "back"]) enable(id, shown > 0);
   enable("reset", places.length > 1);
   enable("forward", shown < places.length - 1);
-  picked.clear();
-  showPicked();
+  filter();
+  forgetPicked();
+}
+
+// At the start nothing has changed, so the filter lets all through.
+function filter() {
+  byId("picture").classList.toggle("filtered", shown > 0 && Boolean(byId("only-changed")?.checked));
 }
 
 function showPicked() {
@@ -167,6 +171,7 @@ onClick("reset", () => rewind(0));
 onClick("back", () => show(shown - 1));
 onClick("forward", () => show(shown + 1));
 onClick("several", forgetPicked);
+onClick("only-changed", filter);
 onClick("pick-all", pickAll);
 onClick("fail-picked", () => happenToPicked(false));
 onClick("recover-picked", () => happenToPicked(true));

@@ -24,12 +24,14 @@ function paint(scene, before = scene) {
   scene.hardware.forEach((view, h) => {
     const parts = boxes[h];
     const copies = withChanges(view, before.hardware[h]);
-    const look = JSON.stringify([view, copies]);
+    const changed = view.status !== before.hardware[h].status || copies.some((copy) => copy.isNew || copy.isGone);
+    const look = JSON.stringify([view, copies, changed]);
     if (look === parts.look) return;
     parts.look = look;
     parts.box.dataset.status = view.status;
+    parts.box.classList.toggle("changed", changed);
     parts.state.textContent = stateWords[view.status];
-    parts.gauges?.replaceChildren(...(view.status === "live" ? view.gauges.map(gaugeElement) : []));
+    parts.gauges?.replaceChildren(...view.gauges.map(gaugeElement));
     parts.copies?.replaceChildren(...copies.map(copyElement));
   });
   if (data.bare) document.querySelectorAll(".marks").forEach((item) => item.remove());
@@ -82,7 +84,8 @@ function markGraph(scene) {
   for (const row of providerRows) {
     const software = row.dataset.software.split(" ").map(Number);
     const serving = software.filter((s) => scene.serving.has(s)).length;
-    mark(row, "silent", serving === 0, serving === 0 ? "○ " : serving === software.length ? "● " : `● ${serving} of `);
+    mark(row, "silent", serving === 0, serving === 0 ? "○ " : "● ");
+    row.querySelector(".share")?.replaceChildren(`${serving} of `);
   }
 }
 
