@@ -27,15 +27,17 @@ func criticalSet(ctx context.Context, solver *whatif.Solver, suspects []string) 
 		}
 		return where(all, func(f string) bool { return chosen[f] })
 	}
-	hint := seed(ctx, solver, base, len(order), func(c core, i int) bool { return c.hasCritical(order[i]) })
-	kept, minimal := minimise(ctx, len(order), hint, func(kept rules.Set, share int) engine.Verdict {
+	c := conflict{size: len(order)}
+	c.guesses = outsideCore(ctx, solver, base, len(order), func(c core, i int) bool { return c.hasCritical(order[i]) })
+	c.refutes = func(kept rules.Set, share int) engine.Verdict {
 		if len(kept) == 0 {
 			return engine.Resilient // nothing is asked
 		}
 		m := *base
 		m.Critical = pick(kept)
 		return solver.Judge(ctx, &m, share)
-	}, nil)
+	}
+	kept, minimal := c.minimise(ctx)
 	return pick(kept), minimal
 }
 
@@ -44,15 +46,38 @@ func factsBehind(ctx context.Context, solver *whatif.Solver, critical []string) 
 	base := solver.Model()
 	base.Critical = critical
 	all := listFacts(solver, base)
-	hint := seed(ctx, solver, base, len(all), func(c core, i int) bool { return c.mayNeed(&all[i]) })
-	kept, minimal := minimise(ctx, len(all), hint, func(kept rules.Set, share int) engine.Verdict {
+	c := conflict{size: len(all), unsettles: func(i int) bool { return all[i].unsettles }}
+	c.guesses = outsideCore(ctx, solver, base, len(all), func(c core, i int) bool { return c.mayNeed(&all[i]) })
+	if len(all) > fewMembers {
+		c.guesses = append(c.guesses, byKind(all)...)
+	}
+	c.refutes = func(kept rules.Set, share int) engine.Verdict {
 		return solver.Judge(ctx, keeping(base, all, kept), share)
-	}, func(i int) bool { return all[i].unsettles })
+	}
+	kept, minimal := c.minimise(ctx)
 	for _, i := range kept {
 		facts = append(facts, all[i])
 	}
 	return facts, minimal
 }
+
+// byKind groups facts by their key. In a large model most keys play no part at all.
+func byKind(facts []fact) []rules.Set {
+	var groups []rules.Set
+	index := map[kind]int{}
+	for i := range facts {
+		k := facts[i].kind()
+		if _, ok := index[k]; !ok {
+			index[k], groups = len(groups), append(groups, nil)
+		}
+		groups[index[k]] = append(groups[index[k]], i)
+	}
+	return groups
+}
+
+type kind struct{ section, key string }
+
+func (f *Fact) kind() kind { return kind{f.Section, f.Key} }
 
 // keeping returns the model with all the facts lifted but those kept.
 func keeping(base *models.Model, facts []fact, kept rules.Set) *models.Model {

@@ -22,20 +22,21 @@ type core map[statement]bool
 // A statement is a key of an entry, with the name that it lists or limits.
 type statement struct{ section, key, subject, object string }
 
-// seed returns those of n members that Z3's core of a refused model has, or nil if
-// there is no core in time. A few members are as quickly tried one by one, and
-// the conflict that is told then does not depend on the engine.
-func seed(ctx context.Context, solver *whatif.Solver, m *models.Model, n int, has func(c core, member int) bool) rules.Set {
-	const few = 32
+// fewMembers are as quickly tried one by one, and the conflict that is told then does not depend on the engine.
+const fewMembers = 32
+
+// outsideCore guesses that those of n members can go that Z3's core of a refused
+// model does not have. It makes no guess if there is no core in time.
+func outsideCore(ctx context.Context, solver *whatif.Solver, m *models.Model, n int, has func(c core, member int) bool) []rules.Set {
 	finder, ok := solver.Engine.(CoreFinder)
-	if !ok || n <= few || ctx.Err() != nil {
+	if !ok || n <= fewMembers || ctx.Err() != nil {
 		return nil
 	}
 	p, err := solver.Pose(m)
 	if err != nil {
 		return nil
 	}
-	ctx, cancel := whatif.Share(ctx, 8)
+	ctx, cancel := whatif.Share(ctx, 12)
 	defer cancel()
 	facts, err := finder.Core(ctx, p)
 	if errors.Is(err, engine.ErrFault) {
@@ -48,7 +49,7 @@ func seed(ctx context.Context, solver *whatif.Solver, m *models.Model, n int, ha
 	for _, f := range facts {
 		c[statementOf(p.System, f)] = true
 	}
-	return upTo(n).Where(func(i int) bool { return has(c, i) })
+	return []rules.Set{upTo(n).Where(func(i int) bool { return !has(c, i) })}
 }
 
 func statementOf(sys *rules.System, f encode.Fact) statement {

@@ -29,7 +29,7 @@ func diagnose(ctx context.Context, solver *whatif.Solver, state rules.State, fre
 		fresh = solver.Solve(ctx, p, 8)
 	}
 	if fresh.Verdict == engine.NotResilient {
-		why.Text = whyNoPlacement(ctx, solver, p)
+		why.Text, why.Inevitable = whyNoPlacement(ctx, solver, p), true
 		return why
 	}
 	p.From, p.Recovery = state.Placement, freedom == cause.AfterRecovery
@@ -45,9 +45,9 @@ func diagnose(ctx context.Context, solver *whatif.Solver, state rules.State, fre
 func whyNoPlacement(ctx context.Context, solver *whatif.Solver, p engine.Problem) string {
 	sys := p.System
 	all := everyResource(sys)
-	scarce, _ := minimise(ctx, len(all), nil, func(kept rules.Set, share int) engine.Verdict {
-		return solveWithout(ctx, solver, p, all.Minus(kept), 2*share).Verdict
-	}, nil)
+	scarce, _ := conflict{size: len(all), refutes: func(kept rules.Set, share int) engine.Verdict {
+		return solveWithout(ctx, solver, p, all.Minus(kept), share).Verdict
+	}}.minimise(ctx)
 	var names []string
 	for _, id := range scarce {
 		if r := &sys.Resources[id]; r.Kind == rules.ApartResource {

@@ -42,24 +42,21 @@ func Explain(ctx context.Context, eng engine.Engine, p engine.Problem, r engine.
 
 func (x *Explanation) explainRefusal(ctx context.Context, solver *whatif.Solver) {
 	var suspects []string
+	whatif.Spend(ctx, 3, func(ctx context.Context) {
+		if x.History = findHistory(ctx, solver); x.History != nil {
+			suspects = x.History.Lost
+		}
+	})
+	whatif.Spend(ctx, 3, func(ctx context.Context) { x.Critical, x.CriticalMinimal = criticalSet(ctx, solver, suspects) })
+	critical := x.Critical
+	if !x.CriticalMinimal {
+		// That search stopped where the questions got too hard, which is a bad place to start another.
+		critical = x.System.Model.Critical
+	}
 	var core []fact
-	phases := []func(context.Context){
-		func(ctx context.Context) {
-			if x.History = findHistory(ctx, solver); x.History != nil {
-				suspects = x.History.Lost
-			}
-		},
-		func(ctx context.Context) { x.Critical, x.CriticalMinimal = criticalSet(ctx, solver, suspects) },
-		func(ctx context.Context) { core, x.FactsMinimal = factsBehind(ctx, solver, x.Critical) },
-		func(ctx context.Context) { x.Mends, x.MendsComplete = findMends(ctx, solver, core) },
-	}
-	for i, phase := range phases {
-		// What a phase leaves over goes to those after it.
-		ctx, cancel := whatif.Share(ctx, len(phases)-i)
-		phase(ctx)
-		cancel()
-	}
+	whatif.Spend(ctx, 2, func(ctx context.Context) { core, x.FactsMinimal = factsBehind(ctx, solver, critical) })
 	x.Facts = inFileOrder(core)
+	x.Mends, x.MendsComplete = findMends(ctx, solver, core)
 }
 
 // Lose returns a losing history of a refused problem, or nil if none was found in time.

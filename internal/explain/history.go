@@ -54,14 +54,27 @@ func findHistory(ctx context.Context, solver *whatif.Solver) *History {
 }
 
 func (g *game) conclude(h *History, why *cause.Cause) *History {
-	h.System, h.Given, h.Cause = g.sys, g.Base.Start != nil, why.Text
-	for _, f := range why.Lost {
+	h.System, h.Given, h.Cause, h.Inevitable = g.sys, g.Base.Start != nil, why.Text, why.Inevitable
+	lost := why.Lost
+	if why.Fragile != rules.None && len(h.Steps) > 0 {
+		if crowded := cause.NoRoomForSpares(g.sys, h.beforeLast().Failed); crowded != nil {
+			h.Cause, lost = h.Cause+". There is no room for enough copies: "+crowded.Text, lost.Union(crowded.Lost)
+		} else {
+			h.Cause += h.whyNoSpare(why.Fragile)
+		}
+	}
+	for _, f := range lost {
 		h.Lost = append(h.Lost, g.sys.Functionalities[f].Name)
 	}
-	if why.Fragile != rules.None {
-		h.Cause += h.whyNoSpare(why.Fragile)
-	}
 	return h
+}
+
+// beforeLast returns the state that the last event strikes.
+func (h *History) beforeLast() rules.State {
+	if len(h.Steps) > 1 {
+		return h.Steps[len(h.Steps)-2].State
+	}
+	return h.Start
 }
 
 // neverServes explains a problem in which no placement works even before any event.
@@ -208,13 +221,10 @@ func (g *game) play(ctx context.Context, opening defence) (*History, *cause.Caus
 // whyNoSpare says, as a further clause, what kept the defence from giving component s more copies.
 func (h *History) whyNoSpare(s int) string {
 	sys, sw := h.System, &h.System.Software[s]
-	if len(h.Steps) == 0 || sw.Stateful() && len(sw.MayUse) == 0 {
+	if sw.Stateful() && len(sw.MayUse) == 0 {
 		return ""
 	}
-	before := h.Start
-	if len(h.Steps) > 1 {
-		before = h.Steps[len(h.Steps)-2].State
-	}
+	before := h.beforeLast()
 	d := &before.Placement[s]
 	if h.Given && len(h.Steps) == 1 || d.Replicated() && sys.Protocols[d.Protocol].FixedMembers {
 		return ""

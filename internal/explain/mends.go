@@ -20,26 +20,31 @@ type workshop struct {
 	core      []fact
 	mends     []Mend
 	undecided int
+	giveUpAt  int // the count of undecided changes at which the present kind is left
 }
 
 // perKind is how many mends of one kind are worth a reader's time.
 const perKind = 3
 
+// patience is how many changes of one kind may stay undecided before the rest are passed over.
+const patience = 5
+
 func findMends(ctx context.Context, solver *whatif.Solver, core []fact) (mends []Mend, complete bool) {
 	w := &workshop{Solver: solver, model: solver.Model(), core: core}
-	kinds := []func(context.Context){w.replace, w.liftFacts, w.offerProtocols, w.addSupplies, w.addComputers, w.enlarge, w.tolerateLess}
-	for i, try := range kinds {
-		// Most kinds have nothing to try, so each may use more than an even share.
-		ctx, cancel := whatif.Share(ctx, (len(kinds)-i+1)/2)
-		try(ctx)
-		cancel()
+	// Most kinds have nothing to try, so each may use more than an even share.
+	for _, kind := range []struct {
+		try   func(context.Context)
+		share int
+	}{{w.replace, 2}, {w.addComputers, 3}, {w.enlarge, 2}, {w.addSupplies, 3}, {w.liftFacts, 2}, {w.offerProtocols, 2}, {w.tolerateLess, 1}} {
+		w.giveUpAt = w.undecided + patience
+		whatif.Spend(ctx, kind.share, kind.try)
 	}
 	return w.mends, w.undecided == 0
 }
 
 // try returns the edited model if it is resilient, or else nil.
 func (w *workshop) try(ctx context.Context, edit func(*models.Model)) *models.Model {
-	if ctx.Err() != nil {
+	if ctx.Err() != nil || w.undecided >= w.giveUpAt {
 		w.undecided++
 		return nil
 	}
@@ -66,8 +71,9 @@ func (w *workshop) first(ctx context.Context, limit int, edit func(m *models.Mod
 	for n := 1; n <= limit; n++ {
 		if m := w.try(ctx, func(m *models.Model) { edit(m, n) }); m != nil {
 			return n, Mend{Model: m, Least: w.undecided == undecided}
-		} else if ctx.Err() != nil {
-			break
+		}
+		if w.undecided > undecided && n < limit {
+			n = min(2*n, limit-1) // the next ones are likely to be as hard
 		}
 	}
 	return 0, Mend{}

@@ -146,10 +146,15 @@ func (w *workshop) leastExtra(ctx context.Context, r *rules.Resource, entries []
 			}
 		})
 	}
-	const patience = 3 // undecided amounts; near the least one, packings are at their hardest
+	const patience = 2 // undecided amounts; near the least one, packings are at their hardest
 	undecided := w.undecided
-	fails, works := int64(0), plenty(w.model, r)/unit
+	// Twice the capacity is usually enough, and much nearer the mark than plenty.
+	ample := plenty(w.model, r) / unit
+	fails, works := int64(0), min(ample, has/unit+1)
 	best := try(works)
+	if best == nil && works < ample {
+		fails, works, best = works, ample, try(ample)
+	}
 	for best != nil && works-fails > 1 && w.undecided < undecided+patience {
 		steps := fails + (works-fails)/2
 		if m := try(steps); m != nil {

@@ -8,35 +8,48 @@ import (
 	"github.com/outlast/outlast/rules"
 )
 
-// A refuter says whether the members that are kept still make a refusal, in 1/share of the time left.
-type refuter func(kept rules.Set, share int) engine.Verdict
+// A conflict is the members 0 … size-1, which together make a refusal.
+type conflict struct {
+	size int
+	// refutes says whether the members kept still do, in 1/share of the time left.
+	refutes func(kept rules.Set, share int) engine.Verdict
+	// unsettles, if not nil, marks members whose loss can make things harder,
+	// so that those found necessary before must be tried again.
+	unsettles func(member int) bool
+	// guesses are sets of members that may well go at once, to be tried first.
+	guesses []rules.Set
+}
 
-// minimise shrinks the members 0 … n-1, which together make a refusal, to a subset that
-// still does. It drops early members before late ones, in runs that double while they
-// can go and halve when they cannot. The subset is minimal if the refusal was
-// shown to end without any one member.
-//
-// hint, if not nil, is a subset that is likely to suffice. unsettles, if not nil, marks
-// members whose loss can make things harder, so that those kept before must be tried again.
-func minimise(ctx context.Context, n int, hint rules.Set, refute refuter, unsettles func(member int) bool) (kept rules.Set, minimal bool) {
-	kept = upTo(n)
-	if hint != nil && len(hint) < n && refute(hint, 4) == engine.NotResilient {
-		kept = hint
+// minimise returns members that still make the refusal. It drops early ones before
+// late ones, in runs that double while they can go and halve when they cannot.
+// They are minimal if the refusal was shown to end without any one of them.
+func (c conflict) minimise(ctx context.Context) (kept rules.Set, minimal bool) {
+	// The first pass is impatient, so that a few hard questions cannot starve the
+	// rest. After many, more are no use: the time is better spent elsewhere.
+	const impatient, patient, mostUndecided = 24, 4, 8
+	kept = upTo(c.size)
+	for _, guess := range c.guesses {
+		if rest := kept.Minus(guess); len(rest) < len(kept) && c.refutes(rest, impatient) == engine.NotResilient {
+			kept = rest
+		}
 	}
-	todo := kept
-	// The first pass is impatient, so that a few hard questions cannot starve the rest.
-	for _, share := range []int{16, 3} {
+	todo, unknowns := kept, 0
+	for _, share := range []int{impatient, patient} {
 		var undecided rules.Set
 		for run := (len(todo) + 1) / 2; len(todo) > 0; {
-			if ctx.Err() != nil {
+			if ctx.Err() != nil || unknowns > mostUndecided {
 				return kept, false
 			}
 			run = min(run, len(todo))
 			dropped := todo[:run]
-			switch verdict := refute(kept.Minus(dropped), share); {
+			verdict := c.refutes(kept.Minus(dropped), share)
+			if verdict == engine.Unknown {
+				unknowns++
+			}
+			switch {
 			case verdict == engine.NotResilient:
 				kept, todo, run = kept.Minus(dropped), todo[run:], 2*run
-				if unsettles != nil && slices.ContainsFunc(dropped, unsettles) {
+				if c.unsettles != nil && slices.ContainsFunc(dropped, c.unsettles) {
 					todo, undecided = kept, nil
 				}
 			case run > 1:

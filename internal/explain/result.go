@@ -20,7 +20,8 @@ type Explanation struct {
 	History *History // nil if time ran out first
 	// Critical names functionalities that cannot be kept together, and Facts what
 	// the model says that rules it out. Both always suffice for the refusal; each
-	// is Minimal if the refusal was shown to need every member.
+	// is Minimal if the refusal was shown to need every member. If Critical is
+	// not, Facts is about all the critical functionalities.
 	Critical        []string
 	CriticalMinimal bool
 	Facts           []Fact
@@ -56,6 +57,8 @@ type History struct {
 	Cause string
 	// Lost names the critical functionalities that the cause is about.
 	Lost []string
+	// Inevitable says that no placement at all works under the last failed set.
+	Inevitable bool
 	// Longest is a proof that no other start or answers hold out for more events,
 	// and that these lose to no shorter history.
 	Longest bool

@@ -107,14 +107,13 @@ func GroupFacts(facts []Fact) []Fact {
 	if len(facts) <= 2*mostLines {
 		return facts
 	}
-	type kind struct{ section, key string }
 	groups := map[kind][]Fact{}
 	for _, f := range facts {
-		groups[kind{f.Section, f.Key}] = append(groups[kind{f.Section, f.Key}], f)
+		groups[f.kind()] = append(groups[f.kind()], f)
 	}
 	var folded []Fact
 	for _, f := range facts {
-		switch group := groups[kind{f.Section, f.Key}]; {
+		switch group := groups[f.kind()]; {
 		case len(group) <= few:
 			folded = append(folded, f)
 		case f == group[0]:

@@ -63,6 +63,9 @@ func (h *History) tell(w io.Writer) {
 	say(w, "     No answer: ", "%s.", h.Cause)
 	switch choices := h.choices(); {
 	case choices == "":
+	case h.Longest && h.Inevitable:
+		say(w, "  ", "No placement at all works with %s down, and no other %s holds out longer.",
+			phrase.Hardware(h.System, h.Steps[len(h.Steps)-1].State.Failed), choices)
 	case h.Longest:
 		say(w, "  ", "No other %s holds out longer; others may lose to other failures.", choices)
 	default:

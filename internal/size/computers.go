@@ -23,7 +23,7 @@ func Computers(ctx context.Context, eng engine.Engine, p engine.Problem, name st
 	s.title = func(count int) string { return fmt.Sprintf("with %d of %s", count, name) }
 
 	var invalid error // of the last count that the model's own names rule out
-	last := 0
+	last, own := 0, max(1, p.System.Model.Computers[i].Count)
 	for count := 1; count <= upTo && !s.Found; count++ {
 		if ctx.Err() != nil || s.Err() != nil {
 			s.Undecided = append(s.Undecided, count)
@@ -48,9 +48,12 @@ func Computers(ctx context.Context, eng engine.Engine, p engine.Problem, name st
 		s.Summary = fmt.Sprintf("No count of %s was found to be resilient.", name)
 	case !s.Found:
 		s.Summary = fmt.Sprintf("No count of %s up to %d is resilient.", name, upTo)
+		if s.verdicts[own] == engine.NotResilient {
+			last = own
+		}
 	default:
 		s.Summary = fmt.Sprintf("%d is the least count of %s that %s resilient; the model has %d.",
-			s.Value, name, isOrWasFound(s.Undecided), max(1, p.System.Model.Computers[i].Count))
+			s.Value, name, isOrWasFound(s.Undecided), own)
 		s.noteNeighbours(ctx, upTo)
 		last = s.Value - 1
 	}

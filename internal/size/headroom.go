@@ -23,11 +23,11 @@ func Headroom(ctx context.Context, eng engine.Engine, p engine.Problem, name str
 	}
 	name = p.System.Model.Software[i].Name
 	// With a given placement, the start that was tried first is the one to explain.
-	examples := map[int]models.Placement{}
+	examples := map[int]example{}
 	s.edit = func(n int) *models.Model {
 		m := withMore(s.Model(), i, n)
-		if example, ok := examples[n]; ok {
-			m.Placement = example
+		if tried := examples[n]; tried.start != nil {
+			m.Placement = tried.start
 		}
 		return m
 	}
@@ -38,11 +38,8 @@ func Headroom(ctx context.Context, eng engine.Engine, p engine.Problem, name str
 		}
 		ctx, cancel := patient(ctx)
 		defer cancel()
-		verdict, example := s.placeNewcomers(ctx, s.edit(n))
-		if s.verdicts[n] = verdict; example != nil {
-			examples[n] = example
-		}
-		return verdict
+		s.verdicts[n], examples[n] = s.placeNewcomers(ctx, s.edit(n))
+		return s.verdicts[n]
 	})
 	switch {
 	case !s.Found && len(s.Undecided) > 0:
@@ -58,7 +55,11 @@ func Headroom(ctx context.Context, eng engine.Engine, p engine.Problem, name str
 	if p.Start != nil {
 		s.note("What the given placement runs starts where it is; the new ones start wherever they can.")
 	}
-	return s.finish(ctx, s.Value+1)
+	answer, err := s.finish(ctx, s.Value+1)
+	if tried, ok := examples[s.Value+1]; ok && tried.placed <= s.Value && s.Beyond != nil && s.Beyond.History != nil {
+		s.Beyond.History.Cause = fmt.Sprintf("it leaves room for only %d of the %d new ones", tried.placed, s.Value+1)
+	}
+	return answer, err
 }
 
 func softwareEntry(p engine.Problem, name string) (int, error) {

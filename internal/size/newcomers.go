@@ -27,12 +27,18 @@ type extension struct {
 	verdict engine.Verdict
 }
 
+// An example is a start, and the number of new components that it found room for.
+type example struct {
+	start  models.Placement
+	placed int
+}
+
 // placeNewcomers judges a model whose placement lacks its new components. It also
 // returns a start that was tried, as an example.
-func (s *search) placeNewcomers(ctx context.Context, m *models.Model) (engine.Verdict, models.Placement) {
+func (s *search) placeNewcomers(ctx context.Context, m *models.Model) (engine.Verdict, example) {
 	p, err := s.Pose(m)
 	if err != nil {
-		return engine.Unknown, nil
+		return engine.Unknown, example{}
 	}
 	sys := p.System
 	x := &extension{Solver: s.Solver, problem: p, classes: symmetry.Find(sys), fullest: p.Start, verdict: engine.NotResilient}
@@ -42,7 +48,11 @@ func (s *search) placeNewcomers(ctx context.Context, m *models.Model) (engine.Ve
 		}
 	}
 	const quickTries = 8
-	if x.search(ctx, quickTries); x.verdict == engine.Unknown {
+	switch x.search(ctx, quickTries); {
+	case x.verdict != engine.Unknown:
+	case x.slots() < len(x.newcomers):
+		x.verdict = engine.NotResilient
+	default:
 		// If no start at all will do, there is no need to try them one by one.
 		if p.Start = nil; s.Solve(ctx, p, 3).Verdict == engine.NotResilient {
 			x.verdict = engine.NotResilient
@@ -50,7 +60,25 @@ func (s *search) placeNewcomers(ctx context.Context, m *models.Model) (engine.Ve
 			x.search(ctx, -1)
 		}
 	}
-	return x.verdict, sys.NamePlacement(x.fullest)
+	return x.verdict, example{sys.NamePlacement(x.fullest), x.placed}
+}
+
+// slots bounds how many newcomers, which are all alike, fit beside the given placement.
+func (x *extension) slots() int {
+	sys, s := x.problem.System, x.newcomers[0]
+	state := sys.RemoveDead(x.problem.Start, x.problem.Failed)
+	load, slots := sys.Load(state.Placement), 0
+	for _, c := range roomiestFirst(sys, state, s) {
+		n := 0
+		for ; n < len(x.newcomers) && load.Fits(x.newcomers[n], c); n++ {
+			load.Add(x.newcomers[n], c, 1)
+		}
+		for _, added := range x.newcomers[:n] {
+			load.Add(added, c, -1)
+		}
+		slots += n
+	}
+	return slots
 }
 
 // search sets the verdict. It gives up after that many dead ends, unless that is negative.
@@ -58,7 +86,7 @@ func (x *extension) search(ctx context.Context, tries int) {
 	const mostRemembered = 1_000_000
 	sys := x.problem.System
 	x.seen, x.verdict = map[string]bool{}, engine.NotResilient
-	start := slices.Clone(x.problem.Start)
+	start := sys.RemoveDead(x.problem.Start, x.problem.Failed).Placement
 	var extend func(next int) (goOn bool)
 	extend = func(next int) bool {
 		if tries == 0 || ctx.Err() != nil || len(x.seen) > mostRemembered {

@@ -27,7 +27,7 @@ type Answer struct {
 	// Summary and Notes say it in words. They hold the user's names unescaped.
 	Summary string
 	Notes   []string
-	// Beyond is what breaks one step past Value, or at the last value tried if none was Found.
+	// Beyond is what breaks one step past Value, or at some value that was tried if none was Found.
 	Beyond *Beyond
 }
 

@@ -34,15 +34,21 @@ type Cause struct {
 	Lost rules.Set // functionalities
 	// Fragile is a component that more copies might have saved, or rules.None.
 	Fragile int
+	// Inevitable says that it holds for every placement under this failed set.
+	Inevitable bool
 }
 
 // Find returns a cause, or nil if it sees none.
 func Find(sys *rules.System, state rules.State, freedom Freedom) *Cause {
 	o := newOutlook(sys, state, freedom)
-	if c := o.outage(); c != nil || freedom == AsItIs {
-		return c
+	c := o.outage()
+	if c == nil && freedom != AsItIs {
+		c = o.demand().shortage()
 	}
-	return o.demand().shortage()
+	if c != nil && freedom == FromScratch {
+		c.Inevitable, c.Fragile = true, rules.None
+	}
+	return c
 }
 
 // Needed returns the components that must serve for the critical functionalities

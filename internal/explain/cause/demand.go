@@ -14,6 +14,8 @@ type demand struct {
 	// stuck holds the live copies that must stay where they are, and load what they take.
 	stuck rules.Placement
 	load  rules.Load
+	// spares, if not nil, is the copies of each component to count beyond those that serve.
+	spares []int
 }
 
 // A need is a functionality that some number of its providers must serve.
@@ -104,6 +106,9 @@ func (d *demand) items(resource int) []item {
 				it.places = anyOf
 			} else if len(d.reach[s].instances) == 0 {
 				copies = d.quorum(s)
+			}
+			if d.spares != nil {
+				copies += d.spares[s]
 			}
 			if it.amount > 0 {
 				items = append(items, slices.Repeat([]item{it}, copies)...)

@@ -205,17 +205,24 @@ func (o *outlook) whyNoProtocol(sw *rules.Software) string {
 	if len(o.sys.Protocols) == 0 {
 		return "the model offers none"
 	}
-	var reasons []string
+	var synchronous, active []string
 	for _, p := range o.sys.Protocols {
 		switch {
 		case sw.Protocols != nil && !slices.Contains(sw.Protocols, p.Name):
 		case p.Synchronous && !o.sys.Model.Synchronous:
-			reasons = append(reasons, p.Name+" needs a synchronous network")
+			synchronous = append(synchronous, p.Name)
 		default:
-			reasons = append(reasons, p.Name+" needs it to be deterministic")
+			active = append(active, p.Name)
 		}
 	}
-	return cmp.Or(text.Some(reasons), "its list of protocols is empty")
+	var reasons []string
+	if len(synchronous) > 0 {
+		reasons = append(reasons, "the network is not synchronous, which rules out "+text.Some(synchronous))
+	}
+	if len(active) > 0 {
+		reasons = append(reasons, "it is not deterministic, which rules out "+text.Some(active))
+	}
+	return cmp.Or(strings.Join(reasons, "; "), "its list of protocols is empty")
 }
 
 func (o *outlook) whyNoQuorum(s int) loss {
@@ -272,9 +279,9 @@ func (o *outlook) whyUnable(s int, computers rules.Set) loss {
 	}
 	where := phrase.Hardware(o.sys, computers)
 	if o.freedom != AsItIs && len(computers) == len(o.reach[s].instances.Union(o.reach[s].members)) {
-		where += phrase.Pick(len(computers), ", the only live computer that it can be on,", ", the only live computers that it can be on,")
+		where += phrase.Pick(len(computers), ", the only live computer that it can be on", ", the only live computers that it can be on")
 	}
-	l := because("on %s %s lacks %s", where, sw.Name, text.Or(lacks))
+	l := because("%s lacks %s on %s", sw.Name, text.Or(lacks), where)
 	if !o.reach[s].anywhere {
 		l.fragile = s
 	}

@@ -96,7 +96,7 @@ func (p *pool) who(users rules.Set) string {
 			standIns[p.sys.Software[it.software].Functionality]++
 		}
 	}
-	var names []string
+	var names, anyOf []string
 	for _, s := range users {
 		sw := &p.sys.Software[s]
 		n, stands := standIns[sw.Functionality]
@@ -104,13 +104,13 @@ func (p *pool) who(users rules.Set) string {
 		case !stands || p.stuck[s].Copies() > 0:
 			names = append(names, sw.Name)
 		case n == 1:
-			names = append(names, "a provider of "+sw.Provides)
+			anyOf = append(anyOf, "a provider of "+sw.Provides)
 		case n > 1:
-			names = append(names, fmt.Sprintf("%d providers of %s", n, sw.Provides))
+			anyOf = append(anyOf, fmt.Sprintf("%d providers of %s", n, sw.Provides))
 			standIns[sw.Functionality] = 0
 		}
 	}
-	return text.Some(names)
+	return text.Some(append(names, anyOf...))
 }
 
 func (p *pool) where() string {

@@ -3,10 +3,10 @@ package phrase
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/outlast/outlast/internal/text"
-	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -35,7 +35,11 @@ func Number(r *rules.Resource, amount int64) string {
 	if r.Kind == rules.CoresResource && amount%1000 != 0 {
 		return strings.TrimRight(fmt.Sprintf("%d.%03d", amount/1000, amount%1000), "0")
 	}
-	return r.Format(amount)
+	number := r.Format(amount)
+	if r.Kind == rules.RAMResource && amount > 0 && number == strconv.FormatInt(amount, 10) {
+		number += Pick(int(min(amount, 2)), " byte", " bytes")
+	}
+	return number
 }
 
 // Amount returns "2.5 cores", "512Mi of RAM" or "3 gpu".
@@ -44,7 +48,7 @@ func Amount(r *rules.Resource, amount int64) string {
 	case amount == 0:
 		return "no " + Resource(r)
 	case r.Kind == rules.RAMResource:
-		return models.FormatRAM(amount) + " of RAM"
+		return Number(r, amount) + " of RAM"
 	case r.Kind == rules.CoresResource && amount == 1000:
 		return "1 core"
 	}

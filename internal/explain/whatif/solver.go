@@ -98,6 +98,13 @@ func Share(ctx context.Context, n int) (context.Context, context.CancelFunc) {
 	return context.WithCancel(ctx)
 }
 
+// Spend does work in at most 1/n of the time that ctx has left.
+func Spend(ctx context.Context, n int, work func(context.Context)) {
+	ctx, cancel := Share(ctx, n)
+	defer cancel()
+	work(ctx)
+}
+
 // Within returns a context that ends after the budget, unless ctx has a deadline of its own.
 func Within(ctx context.Context, budget time.Duration) (context.Context, context.CancelFunc) {
 	if _, ok := ctx.Deadline(); ok {
