@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	seeds     = flag.Uint64("seeds", 60, "how many random models to explain")
+	seeds     = flag.Uint64("seeds", 100, "how many random models to explain")
 	firstSeed = flag.Uint64("first-seed", 1, "the seed of the first of them")
 )
 
@@ -191,7 +191,7 @@ func (r referee) checkMargin(m *Margin) {
 // A cause counts as a proof, so none may be found where the explicit engine finds a way out.
 func TestCausesAreSound(t *testing.T) {
 	found := 0
-	for seed := *firstSeed; seed < *firstSeed+5**seeds; seed++ {
+	for seed := *firstSeed; seed < *firstSeed+3**seeds; seed++ {
 		p, err := compare.Random(seed).Problem()
 		if err != nil {
 			t.Fatal(err)

@@ -117,10 +117,11 @@ func GroupFacts(facts []Fact) []Fact {
 		case len(group) <= few:
 			folded = append(folded, f)
 		case f == group[0]:
-			f.Text += fmt.Sprintf("; likewise %d more uses of %q under %s", len(group)-1, f.Key, f.Section)
+			f.Text += fmt.Sprintf(" (and %d more of this kind", len(group)-1)
 			if last := group[len(group)-1].Pos.Line; last > f.Pos.Line {
 				f.Text += fmt.Sprintf(", down to line %d", last)
 			}
+			f.Text += ")"
 			folded = append(folded, f)
 		}
 	}

@@ -58,6 +58,9 @@ func Headroom(ctx context.Context, eng engine.Engine, p engine.Problem, name str
 	answer, err := s.finish(ctx, s.Value+1)
 	if tried, ok := examples[s.Value+1]; ok && tried.placed <= s.Value && s.Beyond != nil && s.Beyond.History != nil {
 		s.Beyond.History.Cause = fmt.Sprintf("it leaves room for only %d of the %d new ones", tried.placed, s.Value+1)
+		if tried.placed == 0 {
+			s.Beyond.History.Cause = "it leaves no room for a new one"
+		}
 	}
 	return answer, err
 }

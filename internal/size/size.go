@@ -73,7 +73,7 @@ func (s *search) judge(ctx context.Context, value int) engine.Verdict {
 // finish explains the refusal of a value, if it was refused, and returns the answer.
 func (s *search) finish(ctx context.Context, beyond int) (*Answer, error) {
 	if len(s.Undecided) > 0 {
-		s.note("Time ran out %s, so the answer may not be the last word.", s.undecided())
+		s.note("Not proved: time ran out %s.", s.undecided())
 	}
 	if s.verdicts[beyond] != engine.NotResilient || s.Err() != nil {
 		return &s.Answer, s.Err()

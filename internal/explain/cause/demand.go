@@ -147,7 +147,7 @@ func (d *demand) pools() []pool {
 		}
 		add(rules.SetOf(all...))
 		if len(items) == 0 {
-			add(d.computers(func(c int) bool { return d.live[c] }))
+			add(d.up)
 		}
 		slices.SortStableFunc(sets, func(a, b rules.Set) int { return cmp.Compare(len(b), len(a)) })
 		for _, computers := range sets {

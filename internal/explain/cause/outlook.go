@@ -13,6 +13,7 @@ type outlook struct {
 	placement rules.Placement
 	failed    rules.Set
 	live      []bool
+	up        rules.Set // the live computers
 	freedom   Freedom
 
 	reach  []reach     // by component
@@ -40,12 +41,12 @@ func newOutlook(sys *rules.System, state rules.State, freedom Freedom) *outlook 
 	if freedom == FromScratch {
 		o.placement = make(rules.Placement, n)
 	}
-	computers := o.computers(func(c int) bool { return o.live[c] })
+	o.up = o.computers(func(c int) bool { return o.live[c] })
 	empty := sys.Load(nil)
 	for s := range sys.Software {
 		sw := &sys.Software[s]
-		o.reach[s] = o.reachOf(s, computers.Where(func(c int) bool { return sw.Allowed[c] && empty.Fits(s, c) }))
-		o.hosts[s] = computers
+		o.reach[s] = o.reachOf(s, those(o.up, func(c int) bool { return sw.Allowed[c] && empty.Fits(s, c) }))
+		o.hosts[s] = o.up
 		if sw.RemoteUse {
 			o.remote[sw.Functionality]++
 		}
@@ -53,6 +54,14 @@ func newOutlook(sys *rules.System, state rules.State, freedom Freedom) *outlook 
 	for o.narrow() && sys.Cyclic {
 	}
 	return o
+}
+
+// those is Where without a copy if all pass, as in a large model nearly all do.
+func those(set rules.Set, keep func(int) bool) rules.Set {
+	if slices.ContainsFunc(set, func(x int) bool { return !keep(x) }) {
+		return set.Where(keep)
+	}
+	return set
 }
 
 func (o *outlook) computers(keep func(int) bool) rules.Set {
@@ -150,7 +159,7 @@ func (o *outlook) able(s int, computers rules.Set) rules.Set {
 	if sw := &o.sys.Software[s]; len(sw.DeviceTypes)+len(sw.Required) == 0 {
 		return computers
 	}
-	return computers.Where(func(c int) bool {
+	return those(computers, func(c int) bool {
 		return o.missingDevice(s, c) == rules.None && o.missingFunctionality(s, c) == rules.None
 	})
 }
@@ -188,7 +197,7 @@ func (o *outlook) usable(f, c int) bool {
 }
 
 func (o *outlook) available(f int) bool {
-	return slices.ContainsFunc(o.computers(func(c int) bool { return o.live[c] }), func(c int) bool { return o.usable(f, c) })
+	return slices.ContainsFunc(o.up, func(c int) bool { return o.usable(f, c) })
 }
 
 // viable returns the providers of f that could serve.

@@ -38,8 +38,13 @@ func (p *pool) shortInSum() *Cause {
 		return p.cause(p.items, "%s must stay apart, which takes %d %s, and only %d %s left: %s",
 			p.who(users), p.need, domains, p.have, phrase.Pick(len(p.limits), "is", "are"), phrase.Hardware(p.sys, p.owners()))
 	}
-	return p.cause(p.items, "%s %s %s, and %s %s %s: %s short",
-		p.who(users), phrase.Pick(len(users), "needs", "need"), phrase.Amount(r, p.need),
+	return p.cause(p.items, "%s %s %s", p.who(users), phrase.Pick(len(users), "needs", "need"), p.balance())
+}
+
+// balance returns "6 cores, and web1 has 4: 2 short".
+func (p *pool) balance() string {
+	r := &p.sys.Resources[p.resource]
+	return fmt.Sprintf("%s, and %s %s %s: %s short", phrase.Amount(r, p.need),
 		p.where(), phrase.Pick(len(p.computers), "has", "have"), phrase.Number(r, p.have), phrase.Number(r, p.need-p.have))
 }
 
@@ -115,7 +120,7 @@ func (p *pool) who(users rules.Set) string {
 
 func (p *pool) where() string {
 	const named = 4
-	all := len(p.computers) == len(p.demand.computers(func(c int) bool { return p.live[c] }))
+	all := len(p.computers) == len(p.up)
 	switch {
 	case all && len(p.computers) > named:
 		return fmt.Sprintf("the %d live computers", len(p.computers))

@@ -25,13 +25,16 @@ func NoRoomForSpares(sys *rules.System, failed rules.Set) *Cause {
 		}
 	}
 	for _, p := range d.pools() {
-		if c := p.shortInSum(); c != nil {
-			if spared = spared.Where(components(p.items).Has); len(spared) == 0 {
-				return nil
-			}
-			c.Text = fmt.Sprintf("counting the spare copies without which one crash is the end of %s, %s", phrase.Software(sys, spared), c.Text)
-			return c
+		crowded := spared.Where(components(p.items).Has)
+		if p.need <= p.have || len(crowded) == 0 {
+			continue
 		}
+		lacks := p.shortInSum()
+		if r := &sys.Resources[p.resource]; r.Kind != rules.ApartResource {
+			lacks.Text = "the software needs " + p.balance()
+		}
+		lacks.Text = fmt.Sprintf("%s must have spare copies to survive a crash; with those, %s", phrase.Software(sys, crowded), lacks.Text)
+		return lacks
 	}
 	return nil
 }
