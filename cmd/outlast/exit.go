@@ -31,8 +31,14 @@ type stopped struct{ cause error }
 
 func (e stopped) Error() string { return "unknown: " + e.cause.Error() }
 
-// answerNo is a no that is told on standard error.
-type answerNo struct{ error }
+// unknownJSON is the one object of a command that was stopped.
+type unknownJSON struct {
+	Verdict engine.Verdict `json:"verdict"`
+	Reason  string         `json:"reason"`
+}
+
+// A refusalError is a no that is told on standard error.
+type refusalError struct{ error }
 
 // verdictError returns what an action returns after printing a verdict.
 func verdictError(v engine.Verdict) error {
@@ -56,7 +62,7 @@ func exitCode(err error) int {
 		return exitOK
 	case errors.Is(err, engine.ErrFault):
 		return exitFault
-	case errors.Is(err, errNo), errors.As(err, &answerNo{}):
+	case errors.Is(err, errNo), errors.As(err, &refusalError{}):
 		return exitNo
 	case errors.Is(err, errUnknown), errors.As(err, &stopped{}), isContextError(err):
 		return exitUnknown

@@ -16,6 +16,9 @@ import (
 	"syscall"
 
 	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/text"
 )
 
 // A command is one verb of the program.
@@ -55,6 +58,7 @@ func commands() []command {
 func main() {
 	// Without this a closed pipe would end the process in silence.
 	signal.Ignore(syscall.SIGPIPE)
+	text.FitTerminal(os.Stdout)
 	s := &session{stdin: os.Stdin, stdout: bufio.NewWriter(output{os.Stdout}), stderr: os.Stderr}
 	os.Exit(s.run(untilSignalled(), os.Args[1:]))
 }
@@ -109,10 +113,13 @@ func (s *session) dispatch(ctx context.Context, args []string) error {
 	ctx, release := s.limit(ctx)
 	defer release()
 	err = act(ctx, flags.Args())
-	if isContextError(err) && ctx.Err() != nil {
-		return stopped{context.Cause(ctx)}
+	if !isContextError(err) || ctx.Err() == nil {
+		return err
 	}
-	return err
+	if s.json && !s.printedJSON {
+		_ = s.printJSON(unknownJSON{engine.Unknown, context.Cause(ctx).Error()}) // run reports lost output
+	}
+	return stopped{context.Cause(ctx)}
 }
 
 // splitCommand takes the command's name out of the arguments. Flags may stand before it.

@@ -22,6 +22,7 @@ type session struct {
 	stderr io.Writer
 
 	json        bool
+	printedJSON bool
 	timeout     time.Duration
 	memoryLimit int64
 }
@@ -44,6 +45,7 @@ func (s *session) jsonFlag(flags *pflag.FlagSet) {
 
 // printJSON writes the one object that --json promises.
 func (s *session) printJSON(object any) error {
+	s.printedJSON = true
 	enc := s.jsonEncoder()
 	enc.SetIndent("", "  ")
 	return enc.Encode(object)

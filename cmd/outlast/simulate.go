@@ -62,6 +62,7 @@ func (r *simulateRun) run(ctx context.Context, modelPath string, events []string
 	case r.follow && (modelPath == "-" || r.policyPath == "-"):
 		return errors.New("--follow takes its events from standard input, so the model and the policy must be files")
 	}
+	r.json = r.json && !r.follow // which answers in lines
 	if err := r.prepare(ctx, modelPath); err != nil {
 		return err
 	}
@@ -88,7 +89,7 @@ func (r *simulateRun) prepare(ctx context.Context, modelPath string) error {
 		return err
 	}
 	if err := r.verifyPolicy(ctx, p, options.Jobs); errors.As(err, new(*policy.Refusal)) {
-		return answerNo{fmt.Errorf("%s is refused: %w", r.policyPath, err)}
+		return refusalError{fmt.Errorf("%s is refused: %w", r.policyPath, err)}
 	} else if err != nil {
 		return err
 	}

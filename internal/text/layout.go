@@ -3,15 +3,29 @@ package text
 import (
 	"fmt"
 	"io"
+	"os"
 	"strings"
 
 	"github.com/rivo/uniseg"
+	"golang.org/x/term"
 )
+
+// Width is the number of columns that prose is wrapped to, in files and pipes always.
+const Width = 100
+
+var width = Width
+
+// FitTerminal narrows what is written from now on, if f is a terminal of less than Width columns.
+func FitTerminal(f *os.File) {
+	if columns, _, err := term.GetSize(int(f.Fd())); err == nil && columns > 0 {
+		width = min(Width, columns)
+	}
+}
 
 // Wrap writes a paragraph that begins with a prefix, and indents its further lines to match.
 func Wrap(w io.Writer, prefix, paragraph string) {
 	indent := uniseg.StringWidth(prefix)
-	for _, line := range breakLines(paragraph, max(Width-indent, Width/3)) {
+	for _, line := range breakLines(paragraph, max(width-indent, width/3)) {
 		fmt.Fprintln(w, strings.TrimRight(prefix+line, " "))
 		prefix = strings.Repeat(" ", indent)
 	}

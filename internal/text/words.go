@@ -9,10 +9,6 @@ import (
 	"unicode/utf8"
 )
 
-// Width is the number of columns that prose is wrapped to. It does not follow
-// the terminal, so that the same input gives the same output.
-const Width = 100
-
 // And returns "a, b and c".
 func And(words []string) string { return join(words, " and ") }
 
