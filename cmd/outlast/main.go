@@ -59,7 +59,9 @@ func main() {
 	// Without this a closed pipe would end the process in silence.
 	signal.Ignore(syscall.SIGPIPE)
 	text.FitTerminal(os.Stdout)
-	s := &session{stdin: os.Stdin, stdout: bufio.NewWriter(output{os.Stdout}), stderr: os.Stderr}
+	// As much as a pipe holds: most answers are then one write, which head cannot cut short.
+	const bufferSize = 64 << 10
+	s := &session{stdin: os.Stdin, stdout: bufio.NewWriterSize(output{os.Stdout}, bufferSize), stderr: os.Stderr}
 	os.Exit(s.run(untilSignalled(), os.Args[1:]))
 }
 

@@ -83,10 +83,6 @@ func (r *solveRun) optimality() string {
 func (r *solveRun) printRefusal(ctx context.Context) error {
 	p := r.problem
 	text.Section(r.stdout, "What it covers", slices.Concat(assumptions.Covers(p.System, p.Definition, p.Failed), assumptions.Optimistic(p.Definition)))
-	// The verdict need not wait for its explanation.
-	if err := r.stdout.Flush(); err != nil {
-		return err
-	}
 	history, err := await(ctx, readGrace, func() (*explain.History, error) { return explain.Brief(ctx, r.engine, p) })
 	if err != nil && !isContextError(err) {
 		return err
