@@ -173,6 +173,7 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		{edit(stack, "2G", "lots"), ":15: services.web.deploy.resources.reservations.memory: expected a size"},
 		{edit(stack, "replicas: 2", "replicas: ${N}"), "the variable N is not set"},
 		{edit(stack, "shop", "${IMAGE:?}"), ":3: services.web.image: the variable IMAGE must be set"},
+		{edit(stack, "shop", strings.Repeat("${A:-", 101)), "limit of 100 variables"},
 		{edit(stack, "==", "="), ":11: services.web.deploy.placement.constraints: expected a constraint with == or !="},
 		{edit(stack, "node.role", "node.rank"), "Swarm knows node.id"},
 		{edit(stack, "image: shop", "extends: web"), ":3: services.web.extends: this leads back to itself"},

@@ -19,8 +19,9 @@ type Host struct {
 // Hosts returns the words of a text that may name another machine.
 func Hosts(text string) []Host {
 	var hosts []Host
-	for start, end := 0, 0; end < len(text); end++ {
-		for start = end; end < len(text) && isHostByte(text[end]); {
+	for end := 0; end < len(text); end++ {
+		start := end
+		for end < len(text) && isHostByte(text[end]) {
 			end++
 		}
 		before, after := text[:start], text[end:]

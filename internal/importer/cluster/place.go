@@ -235,7 +235,7 @@ func (l *layout) placeUnseen() {
 		}))
 		u.Comment("its placement is a guess")
 		l.notes.Add(Approximated, "the files do not show where these run, so they were put where there is room "+
-			"(--no-placement searches for the whole placement)", u.Workload.String())
+			"(--no-placement searches for the whole placement)", u.String())
 	}
 }
 

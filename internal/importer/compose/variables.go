@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/compose-spec/compose-go/v2/dotenv"
@@ -16,6 +17,11 @@ import (
 
 	"github.com/outlast/outlast/internal/importer/source"
 )
+
+// maxVariables bounds the variables in one value; compose-go's time grows faster than their number.
+const maxVariables = 100
+
+func tooManyVariables(text string) bool { return strings.Count(text, "${") > maxVariables }
 
 // variables are what ${NAME} stands for. Their values never reach a message.
 type variables map[string]string
@@ -32,6 +38,9 @@ func (vars variables) withFiles(folder string, paths []string) (variables, error
 		text, err := source.File{Path: filepath.Clean(path)}.Text(strings.NewReader(""))
 		if err != nil {
 			return nil, err
+		}
+		if i := slices.IndexFunc(strings.Split(string(text), "\n"), tooManyVariables); i >= 0 {
+			return nil, fmt.Errorf("%s:%d: more than the limit of %d variables in one value", path, i+1, maxVariables)
 		}
 		read, err := dotenv.ParseWithLookup(bytes.NewReader(text), all.lookUp)
 		if err != nil {
@@ -60,6 +69,12 @@ func (vars variables) interpolate(v source.Value) (_ source.Value, unset []strin
 	}
 	// A variable in an environment may be a password with a $ in it, so its name is not safe to print.
 	private := strings.Contains(v.Path(), ".environment") || v.Key() == "command" || v.Key() == "entrypoint"
+	if tooManyVariables(text) {
+		if private {
+			return v, nil, nil
+		}
+		return v, nil, v.Errorf("more than the limit of %d variables in one value", maxVariables)
+	}
 	replaced, err := template.Substitute(text, func(name string) (string, bool) {
 		value, ok := vars[name]
 		if !ok && !private && !strings.Contains(text, "${"+name+":") && !strings.Contains(text, "${"+name+"-") {

@@ -104,7 +104,7 @@ func (f File) Text(stdin io.Reader) ([]byte, error) {
 		if err != nil {
 			return nil, pathError(f.Path, err)
 		}
-		defer file.Close()
+		defer file.Close() //nolint:errcheck // only read
 		if info, err := file.Stat(); err == nil {
 			size = info.Size()
 		}
