@@ -11,9 +11,9 @@ synchronous: true # promoting a standby is safe only if a silent primary is real
 
 computers:
   # "needs" puts a node in a zone: it goes down when the zone does.
-  a: {count: 2, type: node, cores: 4, ram: 16Gi, needs: [zone-a]}
-  b: {count: 2, type: node, cores: 4, ram: 16Gi, needs: [zone-b]}
-  c: {count: 2, type: node, cores: 4, ram: 16Gi, needs: [zone-c]}
+  a: {count: 2, type: node, cores: 6, ram: 24Gi, needs: [zone-a]}
+  b: {count: 2, type: node, cores: 6, ram: 24Gi, needs: [zone-b]}
+  c: {count: 2, type: node, cores: 6, ram: 24Gi, needs: [zone-c]}
 
 devices:
   zone-a: {type: zone}
@@ -32,7 +32,7 @@ software:
   # "catchesUp" lets a new standby be built after a repair. Try --recoveries without it.
   database: {provides: orders, cores: 2, ram: 12Gi, persistentState: true, catchesUp: true, protocols: [standby]}
 
-  # Not critical: it is stopped if the rest needs its room.
+  # Not critical: it runs while there is room for it, and adds to the quality.
   recommender: {cores: 4, ram: 8Gi, requires: [orders]}
 
 protocols:

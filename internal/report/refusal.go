@@ -76,7 +76,7 @@ func newRefusal(e *explain.Explanation) *refusal {
 
 func story(h *explain.History) string {
 	if len(h.Steps) == 0 {
-		return "It fails before anything has crashed"
+		return "It fails from the start"
 	}
 	words := "When "
 	for i, s := range h.Steps {

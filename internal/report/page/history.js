@@ -197,6 +197,6 @@ if (explorable) {
 }
 
 // Paper cannot be unfolded.
-addEventListener("beforeprint", () => byId("placement")?.setAttribute("open", ""));
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((details) => details.setAttribute("open", "")));
 
 show(shown);
