@@ -40,13 +40,17 @@ func (e Engine) All(ctx context.Context, p engine.Problem) (Listing, error) {
 	if listing.Result, err = g.solve(ctx); err != nil || listing.Verdict != engine.Resilient {
 		return listing, err
 	}
-	b := g.newBudget(ctx, "listing")
+	b := g.newBudget(ctx, "listing").exhaustive()
 	err = g.do(b, func(w *worker) (err error) {
 		listing.Classes, err = w.list()
 		return err
 	})
-	if err = b.settle(err); b.shortfall() != "" {
-		listing.Classes, listing.Incomplete = nil, b.shortfall()
+	if errors.Is(err, ErrLimit) {
+		listing.Incomplete = "there are too many for --effort and --memory-limit; --prune paper lists fewer"
+		if ctx.Err() != nil || g.unordered.Load() {
+			listing.Incomplete = err.Error()
+		}
+		err = nil
 	}
 	listing.Stats.States = g.states.Load()
 	return listing, err

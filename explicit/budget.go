@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	maxWork       = 400_000_000 // for each phase; a unit is one component looked at once
+	maxWork       = 150_000_000 // for each phase; a unit is one component looked at once
 	maxOptions    = 1 << 17     // deployments of one component
 	maxNesting    = 20_000      // states under examination at once, which bounds the stack
 	maxChoiceBits = 128         // of a placement with one copy of each component
@@ -102,7 +102,13 @@ type budget struct {
 
 func (g *game) newBudget(ctx context.Context, phase string) *budget {
 	b := &budget{ctx: ctx, gauge: &g.gauge, phase: phase}
-	b.left.Store(maxWork * min(max(1, int64(g.Effort)), math.MaxInt64/maxWork))
+	b.left.Store(maxWork * min(max(1, int64(g.Effort)), math.MaxInt32))
+	return b
+}
+
+// exhaustive widens a budget for work that goes through all the classes, and has no other engine to turn to.
+func (b *budget) exhaustive() *budget {
+	b.left.Store(4 * b.left.Load())
 	return b
 }
 
@@ -120,7 +126,7 @@ func (b *budget) spend(work int) error {
 	case b.gauge.memory.Load() > b.gauge.memoryLimit:
 		return tooLarge("the memory limit was reached")
 	case b.left.Add(-int64(work)) < 0:
-		return tooLarge("it gave up after %d states", b.gauge.states.Load())
+		return tooLarge("it did all the work that --effort allows")
 	}
 	return nil
 }

@@ -39,7 +39,7 @@ func (e Engine) Census(ctx context.Context, p engine.Problem) (Census, error) {
 		return Census{}, errTooManyToCount
 	}
 	census := Census{AllCfg: new(big.Int), InitCfg: new(big.Int)}
-	err = g.do(g.newBudget(ctx, "counting"), func(w *worker) error { return w.count(&census) })
+	err = g.do(g.newBudget(ctx, "counting").exhaustive(), func(w *worker) error { return w.count(&census) })
 	if errors.Is(err, ErrLimit) && ctx.Err() == nil {
 		err = errTooManyToCount // the other engine is no help here
 	}

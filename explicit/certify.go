@@ -82,6 +82,9 @@ func (g *game) buildPolicy(b, ranking *budget, start rules.State) (*policy.Polic
 			}
 			g.keep(grown)
 			size, grown = size+grown, 0
+			if err := b.spend(len(batch) * ruleWork * len(p)); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return builder.Policy(), nil

@@ -95,6 +95,7 @@ func (w *worker) classes(here *world, menus []*menu, skip func([]packed) (bool, 
 
 // choosePresent decides whether each component from s on runs.
 func (k *classifier) choosePresent(s int) error {
+	k.measureRoom()
 	if err := k.work(len(k.menus)); err != nil || k.stopped || !k.promising() {
 		return err
 	}

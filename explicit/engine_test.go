@@ -64,10 +64,21 @@ func TestRankByAFunction(t *testing.T) {
 	}
 }
 
+func TestUnrankedStepsDisturbNothingNeedlessly(t *testing.T) {
+	sys := parse(`{computers: {node: {count: 3}}, software: {api: {count: 3}}, atLeast: {api: 2}, apart: [{software: [api]}],
+		failures: {bounds: [{type: computer, max: 1}]}, critical: [api]}`)
+	r := must(explicit.Engine{}.Solve(t.Context(), engine.NewProblem(sys)))
+	for e := range sys.Events(rules.Definition{}, nil, nil) {
+		if _, actions, ok := r.Policy.Start().Next(e); !ok || len(actions) > 0 {
+			t.Errorf("%s is answered by %v", sys.FormatEvent(e), sys.NameActions(actions))
+		}
+	}
+}
+
 func TestExpressions(t *testing.T) {
 	sys := driving("laptop", 2)
 	for expression, want := range map[string][]float64{
-		`[qos, -cost, -computers, -cores, -ram, changes]`:                  {5, -6, -2, -8, 0, 0},
+		`[qos, -cost, -computers, -cores, -ram, changes]`: {5, -6, -2, -8, 0, 0},
 		`qos * 10 - cost`:                                                  {44},
 		`-max(map(live, coresOn(#)))`:                                      {-3},
 		`[primary("perception") == "ecu1", copies("planning")]`:            {1, 2},

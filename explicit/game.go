@@ -19,6 +19,7 @@ type game struct {
 	thrifty bool // the ranking never prefers a copy that does nothing
 
 	allowed        []mask // by component
+	neighbours     []mask // by computer: those that share a limit with it
 	critical       []int
 	providersFirst []int  // the functionalities that have a provider
 	coreFirst      []int  // all components
@@ -67,6 +68,13 @@ func (e Engine) newGame(p engine.Problem) (*game, error) {
 	g.providersFirst = slices.Compact(g.providersFirst)
 	for s := range sys.Software {
 		g.allowed = append(g.allowed, marked(sys.Software[s].Allowed))
+	}
+	g.neighbours = make([]mask, len(sys.Computers))
+	for _, limit := range sys.Limits {
+		sharing := maskOf(limit.Computers)
+		for _, c := range limit.Computers {
+			g.neighbours[c] |= sharing
+		}
 	}
 	for f := range sys.Functionalities {
 		if sys.Functionalities[f].Critical {

@@ -78,26 +78,27 @@ type menuKey struct {
 	reconfigures, recovery, start bool
 }
 
-func (g *game) menus(q query, why purpose) ([]*menu, error) {
-	menus := make([]*menu, len(g.sys.Software))
+func (w *worker) menus(q query, why purpose) ([]*menu, error) {
+	menus := make([]*menu, len(w.sys.Software))
 	for s := range menus {
 		if q.only != nil {
-			menus[s] = newMenu([]option{g.newOption(q.only[s], q.only[s])})
+			menus[s] = newMenu([]option{w.newOption(q.only[s], q.only[s])})
 			continue
 		}
 		key := menuKey{software: s, live: q.world.live, purpose: why, start: q.start}
 		if q.from != nil {
 			key.from, key.reconfigures, key.recovery = q.from[s], true, q.recovery
 		}
-		m, ok := g.menuCache.get(key)
+		m, ok := w.menuCache.get(key)
 		if !ok {
-			options, err := g.options(q.world, key)
+			options, err := w.options(q.world, key)
 			if err != nil {
 				return nil, err
 			}
 			m = newMenu(options)
-			g.keep(entryBytes + 200 + cap(options)*int(unsafe.Sizeof(option{})))
-			g.menuCache.put(key, m)
+			w.owed += optionWork * len(options)
+			w.keep(entryBytes + 200 + cap(options)*int(unsafe.Sizeof(option{})))
+			w.menuCache.put(key, m)
 		}
 		menus[s] = m
 	}

@@ -10,6 +10,7 @@ type outlook struct {
 	canRun []mask // by component
 	hosts  []mask // by component
 	usable []mask // by functionality
+	lost   []lostRoom
 }
 
 func (g *game) newOutlook() outlook {
@@ -18,22 +19,54 @@ func (g *game) newOutlook() outlook {
 	return outlook{room: masks[:n], canRun: masks[n : 2*n], hosts: masks[2*n : 3*n], usable: masks[3*n:]}
 }
 
-// survey updates the outlook. It reports false if no completion is both valid and within reach.
-func (x *search) survey() bool {
+// A lostRoom is what crowd took from a component's room.
+type lostRoom struct {
+	software  int
+	computers mask
+}
+
+// measureRoom works out the room of every undecided component afresh.
+func (x *search) measureRoom() {
+	for s, m := range x.menus {
+		x.room[s] = m.reach
+	}
+	x.crowd(^mask(0))
+	x.lost = x.lost[:0]
+}
+
+// crowd updates the room after copies were added on some computers.
+func (x *search) crowd(added mask) {
+	var affected mask
+	for c := range (added & (1<<len(x.neighbours) - 1)).all() {
+		affected |= x.neighbours[c]
+	}
 	for s, o := range x.picked {
 		if o != nil {
 			continue
 		}
-		x.room[s] = x.menus[s].reach
-		if len(x.sys.Software[s].Demands) == 0 {
-			continue
-		}
-		for c := range x.menus[s].reach.all() {
-			if !x.load.Fits(s, c) {
-				x.room[s] &^= 1 << c
+		var full mask
+		for c := range (x.room[s] & affected).all() {
+			if x.owed++; !x.load.Fits(s, c) {
+				full |= 1 << c
 			}
 		}
+		if full != 0 {
+			x.room[s] &^= full
+			x.lost = append(x.lost, lostRoom{s, full})
+		}
 	}
+}
+
+// regain gives back the room lost since the record had this length.
+func (x *search) regain(length int) {
+	for _, l := range x.lost[length:] {
+		x.room[l.software] |= l.computers
+	}
+	x.lost = x.lost[:length]
+}
+
+// survey updates the outlook from the room. It reports false if no completion is both valid and within reach.
+func (x *search) survey() bool {
 	for _, f := range x.providersFirst {
 		x.usable[f] = x.here.live // the greatest fixed point is found from above
 	}

@@ -10,10 +10,12 @@ import (
 	"github.com/outlast/outlast/rules"
 )
 
-// The work, besides that of searches, to look at an event, and to order the actions of one component.
+// The work that is not part of a search.
 const (
-	eventWork = 60
-	orderWork = 30
+	eventWork  = 60  // to look at an event
+	optionWork = 30  // to put an option on a menu
+	orderWork  = 30  // to order actions, for each component
+	ruleWork   = 100 // to store and verify a rule, for each component
 )
 
 // A query asks for a state that is available, and safe for some events ahead.
@@ -66,6 +68,9 @@ func (w *worker) find(q query, why purpose, known *candidate) (*candidate, error
 func (w *worker) findAmong(menus []*menu, q query, ranked bool, known *candidate) (*candidate, error) {
 	x := w.newSearch(q.world, menus)
 	x.toBeat = known
+	if q.from != nil {
+		x.order = w.survivorsFirst(q.from)
+	}
 	if w.problem.Goal == engine.Salvage {
 		x.keeps = 0
 	}
@@ -105,6 +110,13 @@ func (w *worker) findAmong(menus []*menu, q query, ranked bool, known *candidate
 	}
 	err := x.run()
 	return x.toBeat, err
+}
+
+// survivorsFirst lets the restartable components that still run keep their places, before those that were lost look for one.
+func (g *game) survivorsFirst(from []packed) []int {
+	order := slices.Clone(g.coreFirst)
+	slices.SortStableFunc(order[g.coreSize:], func(s, t int) int { return min(1, from[t].copies()) - min(1, from[s].copies()) })
+	return order
 }
 
 // order gives a candidate the actions that lead to it, or reports that none were found.

@@ -50,6 +50,7 @@ func (w *worker) newSearch(here *world, menus []*menu) *search {
 }
 
 func (x *search) run() error {
+	x.measureRoom()
 	_, err := x.walk(0)
 	return err
 }
@@ -59,7 +60,7 @@ func (x *search) promising() bool {
 }
 
 func (x *search) walk(depth int) (turn, error) {
-	if err := x.work(len(x.picked) + 1); err != nil || !x.promising() {
+	if err := x.work(len(x.picked) + 4); err != nil || !x.promising() {
 		return carryOn, err
 	}
 	if depth == x.core && x.skipCore != nil {
@@ -71,7 +72,7 @@ func (x *search) walk(depth int) (turn, error) {
 		return x.visit()
 	}
 	s := x.order[depth]
-	options, room := x.menus[s].options, x.room[s]
+	options, room, lost := x.menus[s].options, x.room[s], len(x.lost)
 	x.owed += len(options) / 8
 	for i := range options {
 		o := &options[i]
@@ -79,7 +80,9 @@ func (x *search) walk(depth int) (turn, error) {
 			continue
 		}
 		x.picked[s] = o
+		x.crowd(o.computers())
 		next, err := x.walk(depth + 1)
+		x.regain(lost)
 		x.picked[s] = nil
 		unplace(x.load, s, o.instances, o.members)
 		if err != nil || next == halt || next == nextCore && depth >= x.core {
