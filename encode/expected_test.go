@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
@@ -22,6 +23,10 @@ type row struct {
 	model     string
 	qos, cost string
 	verdicts  map[rules.Definition]engine.Verdict
+}
+
+func (r row) isBest(q rules.Quality) bool {
+	return strconv.FormatInt(q.QoS, 10) == r.qos && strconv.FormatInt(q.Cost, 10) == r.cost
 }
 
 func expectedRows(t testing.TB) []row {
@@ -90,6 +95,9 @@ func written(t testing.TB, p *policy.Policy) []byte {
 }
 
 func engines() map[string]encode.Engine {
+	if z3x.Backend() == "go-z3" { // it starts afresh for each check, and knows only circuits
+		return map[string]encode.Engine{"default": {}, "lazy": {NoShortcuts: true}}
+	}
 	all := map[string]encode.Engine{"default": {}, "circuit": {Form: z3x.Circuit, NoShortcuts: true}}
 	for _, encoding := range encode.Encodings() {
 		all[encoding.Name()] = encode.Engine{Encoding: encoding, NoShortcuts: true}
@@ -114,7 +122,7 @@ func TestExpected(t *testing.T) {
 func checkRow(t *testing.T, e encode.Engine, sys *rules.System, r row, def rules.Definition) {
 	t.Helper()
 	p := engine.NewProblem(sys)
-	p.Definition, p.BestSteps = def, true
+	p.Definition, p.BestSteps, p.Improve = def, true, time.Hour
 	got, want := solve(t, e, p), r.verdicts[def]
 	exact := e.Encoding == nil || e.Encoding.Exact()
 	if !exact && want == engine.NotResilient {
@@ -129,9 +137,8 @@ func checkRow(t *testing.T, e encode.Engine, sys *rules.System, r row, def rules
 	if got.Optimal != exact {
 		t.Errorf("%+v: optimal is %t (%s)", def, got.Optimal, got.Reason)
 	}
-	qos, cost := strconv.FormatInt(got.Quality.QoS, 10), strconv.FormatInt(got.Quality.Cost, 10)
-	if exact && def == (rules.Definition{}) && (qos != r.qos || cost != r.cost) {
-		t.Errorf("qos %s and cost %s, want %s and %s", qos, cost, r.qos, r.cost)
+	if exact && def == (rules.Definition{}) && !r.isBest(got.Quality) {
+		t.Errorf("%+v, want qos %s and cost %s", got.Quality, r.qos, r.cost)
 	}
 	stored, err := policy.Read("policy.json", bytes.NewReader(written(t, got.Policy)), sys)
 	if err == nil {

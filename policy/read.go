@@ -101,7 +101,8 @@ func decode(text *lineCounter) (*policyFile, error) {
 	case file.Format == formatName && file.Version > formatVersion:
 		return nil, fmt.Errorf(": the policy has format version %d, from a newer outlast; this one reads up to version %d", file.Version, formatVersion)
 	case errors.As(err, &mismatch) && file.Format == formatName:
-		return nil, fmt.Errorf("%s: %s cannot be of the JSON type %s", text.place(mismatch.Offset), mismatch.Field, mismatch.Value)
+		key := mismatch.Field[strings.LastIndexByte(mismatch.Field, '.')+1:]
+		return nil, fmt.Errorf("%s: %q cannot be a JSON %s", text.place(mismatch.Offset), key, mismatch.Value)
 	case err != nil && (file.Format == formatName || mismatch == nil && !strings.HasPrefix(err.Error(), "json: ")):
 		return nil, fmt.Errorf(": %s", strings.TrimPrefix(err.Error(), "json: "))
 	case file.Format != formatName || file.Version < 1:

@@ -85,7 +85,7 @@ func (q *query) improve(ctx context.Context, a *answer) (*answer, error) {
 			if leap {
 				target += (high - target) / 2
 			}
-			better, most, err := q.reach(ctx, append(proved, target)) //nolint:gocritic // a scratch extension
+			better, most, err := q.reach(ctx, append(proved, target))
 			switch {
 			case err != nil:
 				return best.answer, err

@@ -20,7 +20,7 @@ func watchMemory(parent context.Context, limit int64) (context.Context, func()) 
 	heap := func() int64 {
 		sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 		metrics.Read(sample)
-		return int64(sample[0].Value.Uint64()) //nolint:gosec // far below 2^63
+		return int64(sample[0].Value.Uint64())
 	}
 	go func() {
 		tick := time.NewTicker(20 * time.Millisecond)

@@ -1,0 +1,153 @@
+package policy
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/rules"
+)
+
+// stored returns a model and its policy file as written in format version 1.
+// Those files are a promise to users: never write them anew.
+func stored(t testing.TB, name string) (*rules.System, []byte) {
+	t.Helper()
+	data, err := os.ReadFile("testdata/v1/" + name + ".json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return editedModel(t, name), data
+}
+
+func editedModel(t testing.TB, name string, oldNew ...string) *rules.System {
+	t.Helper()
+	text, err := os.ReadFile("testdata/v1/" + name + ".yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := models.Parse(name, []byte(strings.NewReplacer(oldNew...).Replace(string(text))))
+	if err != nil {
+		t.Fatal(err)
+	}
+	sys, err := rules.Compile(m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sys
+}
+
+func TestVersion1OpensWhole(t *testing.T) {
+	for _, name := range []string{"car", "cluster", "swap"} {
+		sys, data := stored(t, name)
+		p, err := Read(name, bytes.NewReader(data), sys)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var again bytes.Buffer
+		if err := errors.Join(p.Verify(t.Context(), 0), p.Write(&again)); err != nil || !bytes.Equal(again.Bytes(), data) {
+			t.Errorf("%s: %v; written again:\n%s", name, err, &again)
+		}
+	}
+}
+
+func TestVerifyRefusesAnEditedPolicy(t *testing.T) {
+	first := func(f *policyFile) *ruleFile { return &f.States[0].Rules[0] }
+	for name, c := range map[string]struct {
+		model string
+		edit  func(*policyFile)
+		want  string
+	}{
+		"an action dropped": {"car", func(f *policyFile) { first(f).Actions = first(f).Actions[:2] },
+			"after fail:ecu0: the critical functionality vehicle-interface is not available"},
+		"two actions swapped": {"swap", func(f *policyFile) { a := first(f).Actions; a[0], a[1] = a[1], a[0] },
+			"after fail:gps: action 1 (move mapper from front to spare): spare has 2 cores, and the copies there (mapper, display) take 4"},
+		"an event missing": {"car", func(f *policyFile) { f.States[1].Rules = f.States[1].Rules[1:] },
+			"after fail:ecu0 fail:ecu1: the policy has no rule for this event"},
+		"a recovery missing": {"car", func(f *policyFile) { f.States[1].Rules = f.States[1].Rules[:2] },
+			"after fail:ecu0 recover:ecu0: the policy has no rule for this event"},
+		"not closed": {"car", func(f *policyFile) { first(f).Next = nil },
+			"after fail:ecu0: more events are allowed, and the rule names no next state"},
+		"another next state": {"car", func(f *policyFile) { first(f).Next = new(int) },
+			"after fail:ecu0: the actions do not lead to state 0"},
+		"a renaming of unlike computers": {"car", func(f *policyFile) {
+			first(f).Rename = &renameFile{Computers: map[string]string{"ecu0": "laptop", "laptop": "ecu0"}}
+		}, "after fail:ecu0: the rule's renaming is not a symmetry of the model"},
+		"unlike computers called alike": {"car", func(f *policyFile) { f.Alike.Computers[0] = append(f.Alike.Computers[0], "laptop") },
+			"at the start: ecu2 and laptop are not alike"},
+		"unlike components called alike": {"car", func(f *policyFile) { f.Alike.Software = [][]string{{"planning", "control"}} },
+			"at the start: planning and control are not alike"},
+		"events skipped by a false symmetry": {"car", func(f *policyFile) { f.States[0].Alike = [][]string{{"ecu1", "ecu2"}} },
+			"at the start: ecu1 and the others listed with it are not interchangeable"},
+		"an event that is not allowed": {"car", func(f *policyFile) {
+			f.States[0].Rules = append(f.States[0].Rules, ruleFile{Event: "fail:laptop"})
+		}, "at the start: the policy has a rule for an event that the model does not allow"},
+		"a state that no history checks": {"car", func(f *policyFile) { f.States = append(f.States, stateFile{}) },
+			"at the start: no history leads to 1 of the policy's states"},
+		"an invalid start": {"car", func(f *policyFile) { f.Start[2].Instances = []string{"ecu0"} },
+			"at the start: ecu0 has 4 cores"},
+		"a stronger claim": {"swap", func(f *policyFile) { f.Definition.Recoveries = true },
+			"after fail:gps: more events are allowed"},
+	} {
+		sys, data := stored(t, c.model)
+		var file policyFile
+		if err := json.Unmarshal(data, &file); err != nil {
+			t.Fatal(err)
+		}
+		c.edit(&file)
+		p, err := resolve(&file, sys)
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		var refusal *Refusal
+		if err := p.Verify(t.Context(), 0); !errors.As(err, &refusal) || !strings.HasPrefix(err.Error(), c.want) {
+			t.Errorf("%s: %v\nwant %s", name, err, c.want)
+		}
+	}
+}
+
+// replay follows every history of some length by lookup, without symmetry, and has the rules check each step.
+func replay(t testing.TB, p *Policy, at Cursor, state rules.State, length int) {
+	t.Helper()
+	if here, err := at.State(); err != nil || !here.Equal(state) || !p.sys.Available(state) {
+		t.Fatalf("the cursor is at %v (%v), and the actions led to %v", here, err, state)
+	}
+	for _, e := range slices.Collect(p.sys.Events(p.def, state.Failed, nil)) {
+		if length == 0 || p.def.OneStep && !state.Equal(p.Initial()) {
+			return
+		}
+		next, actions, ok := at.Next(e)
+		if !ok {
+			t.Fatalf("no answer to %s", p.sys.FormatEvent(e))
+		}
+		to, err := p.sys.Reconfigure(p.sys.After(state, e), actions, e.Recover)
+		if err != nil {
+			t.Fatalf("%s: %v", p.sys.FormatEvent(e), err)
+		}
+		replay(t, p, next, to, length-1)
+	}
+}
+
+// Whatever is read and verified must hold up in use.
+func FuzzRead(f *testing.F) {
+	var systems []*rules.System
+	for i, name := range []string{"swap", "cluster", "car"} {
+		sys, data := stored(f, name)
+		systems = append(systems, sys)
+		f.Add(uint8(i), data)
+	}
+	f.Fuzz(func(t *testing.T, model uint8, data []byte) {
+		p, err := Read("policy.json", bytes.NewReader(data), systems[int(model)%len(systems)])
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), "policy.json") {
+				t.Errorf("the error does not name the file: %v", err)
+			}
+		} else if p.Verify(t.Context(), 1) == nil {
+			replay(t, p, p.Start(), p.Initial(), 2)
+		}
+	})
+}
