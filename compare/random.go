@@ -94,17 +94,14 @@ const (
 	gib  = 1 << 30
 )
 
-// addComputers adds an entry of n computers, each with a number of cores, or unlimited ones for 0.
-func (b *builder) addComputers(n, cores int) *models.Computer {
+// addComputers adds an entry of n computers, each with a number of cores.
+func (b *builder) addComputers(n, cores int) {
 	c := models.NewComputer(string(rune('a' + len(b.Computers))))
 	if n > 1 {
 		c.Count = n
 	}
-	if cores > 0 {
-		c.Cores = int64(cores) * core
-	}
+	c.Cores = int64(cores) * core
 	b.Computers = append(b.Computers, c)
-	return &b.Computers[len(b.Computers)-1]
 }
 
 // addMixedComputers adds n computers in entries of one or two.

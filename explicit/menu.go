@@ -96,9 +96,11 @@ func (w *worker) menus(q query, why purpose) ([]*menu, error) {
 				return nil, err
 			}
 			m = newMenu(options)
-			w.owed += optionWork * len(options)
 			w.keep(entryBytes + 200 + cap(options)*int(unsafe.Sizeof(option{})))
 			w.menuCache.put(key, m)
+			if err := w.work(optionWork * len(options)); err != nil {
+				return nil, err
+			}
 		}
 		menus[s] = m
 	}

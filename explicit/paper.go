@@ -14,7 +14,7 @@ func (g *game) pruned(key menuKey, d packed) bool {
 	if key.purpose == toCount {
 		return !g.relevant(key.software, d)
 	}
-	return g.PrunePaper && !(g.relevant(key.software, d) && (key.reconfigures || g.initial(d)))
+	return g.PrunePaper && (!g.relevant(key.software, d) || !key.reconfigures && !g.initial(d))
 }
 
 // relevant reports whether a placement of the paper's allCfg may deploy component s so.

@@ -3,11 +3,14 @@ package rules_test
 import (
 	"fmt"
 	"maps"
+	"math/big"
+	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
+	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/policy"
 	"github.com/outlast/outlast/rules"
 )
@@ -63,7 +66,7 @@ func eachBoard(t *testing.T, n uint64, test func(*board)) {
 }
 
 func (b *board) failedAtStart() (failed bitset) {
-	for _, name := range b.Case.Failed {
+	for _, name := range b.Failed {
 		failed |= 1 << b.named(name)
 	}
 	return failed
@@ -264,5 +267,65 @@ func TestOracleOnClasses(t *testing.T) {
 			expect(b.specimen, i > 0 && slices.Compare(score, last) > 0, false, "class", i, "is better than the one before")
 			last = score
 		}
+	})
+}
+
+// relevant reports whether the paper's allCfg, and its initCfg, keep a placement.
+func (o *oracle) relevant(l layout) (all, initial bool) {
+	atOnce := 0
+	for _, crashes := range o.successors(0, false, false) {
+		atOnce = max(atOnce, (crashes & (1<<len(o.Computers) - 1)).size())
+	}
+	attributes := func(c int) models.Computer {
+		computer := o.Computers[c]
+		computer.Name, computer.Entry = "", ""
+		return computer
+	}
+	all, initial = true, true
+	for s, sw := range o.Software {
+		at, n := l[s], l[s].members.size()
+		all = all && (!sw.RemoteUse || at.instances.size()+min(1, n) <= 1)
+		sole := every(o.Software, func(other models.Software) bool { return other.Name == sw.Name || other.Provides != sw.Provides })
+		if sole && slices.Contains(o.Critical, sw.Provides) && (sw.PersistentState || !sw.Resumable || !sw.FastStarting) {
+			least, most := 1, atOnce+1
+			if n > 0 && o.Protocols[at.protocol].ReconfigQuorum == models.Majority {
+				least, most = 3, 2*atOnce+1
+			}
+			all = all && least <= n && n <= most
+		}
+		if members := at.members.list(); n > 0 && at.primary >= 0 && int(at.primary) != members[0] {
+			initial = initial && !every(members, func(c int) bool { return reflect.DeepEqual(attributes(c), attributes(members[0])) })
+		}
+	}
+	return all, all && initial
+}
+
+func TestOracleOnTheCensus(t *testing.T) {
+	eachBoard(t, 90, func(b *board) {
+		var all, initial int64
+		classes := [3]map[string]bool{{}, {}, {}}
+		resilient := b.surviving(0)
+		for _, l := range b.all {
+			p := position{layout: l, failed: b.failedAtStart()}
+			if !b.available[p] {
+				continue
+			}
+			inAll, inInitial := b.relevant(l)
+			if inAll {
+				all, classes[0][b.class(l)] = all+1, true
+			}
+			if inInitial {
+				initial, classes[1][b.class(l)] = initial+1, true
+			}
+			if inInitial && resilient[p] {
+				classes[2][b.class(l)] = true
+			}
+		}
+		got, err := b.someEngine().Census(b.Context(), b.problem())
+		want := explicit.Census{
+			AllCfg: big.NewInt(all), InitCfg: big.NewInt(initial),
+			AllClasses: len(classes[0]), InitClasses: len(classes[1]), ResilientClasses: len(classes[2]),
+		}
+		expect(b.specimen, fmt.Sprint(got), fmt.Sprint(want), "the census", err)
 	})
 }

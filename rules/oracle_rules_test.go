@@ -55,7 +55,7 @@ func expect[T comparable](x *specimen, got, want T, about ...any) {
 			about[i] = x.sys.HardwareNames(thing.list())
 		}
 	}
-	x.Fatalf("%s: %v: got %v, and the oracle has %v\n%s", x.Case.Name, about, got, want, x.Case.YAML(nil))
+	x.Fatalf("%s: %v: got %v, and the oracle has %v\n%s", x.Case.Name, about, got, want, x.YAML(nil))
 }
 
 func bitsetOf(set rules.Set) (b bitset) {

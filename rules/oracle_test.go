@@ -449,7 +449,7 @@ func (z *maze) service(l layout) *service {
 // reach returns all that a reconfiguration can lead to, by breadth-first search over single actions.
 func (z *maze) reach(from layout) []layout {
 	found, seen := []layout{from}, map[layout]bool{from: true}
-	for i := 0; i < len(found); i++ { //nolint:intrange // the list grows
+	for i := 0; i < len(found); i++ {
 		l := found[i]
 		if z.next[l] == nil {
 			z.next[l] = []layout{l}
