@@ -75,6 +75,23 @@ func TestUnrankedStepsDisturbNothingNeedlessly(t *testing.T) {
 	}
 }
 
+// The spare worker can run only once the one cache has come to it.
+func TestAnIdleSpareMattersAfterARecovery(t *testing.T) {
+	p := engine.NewProblem(parse(`
+computers: {a: {}, b: {}}
+software:
+  cache: {remoteUse: false, singleInstance: true}
+  worker: {requires: [cache], fastStarting: false, catchesUp: true}
+failures: {bounds: [{type: computer, max: 1}]}
+critical: [worker]`))
+	p.Definition.Recoveries = true
+	for _, reduction := range reductions {
+		if r := must(explicit.Engine{Reduction: reduction}.Solve(t.Context(), p)); r.Verdict != engine.Resilient {
+			t.Errorf("%s: %s", reduction, r.Verdict)
+		}
+	}
+}
+
 func TestExpressions(t *testing.T) {
 	sys := driving("laptop", 2)
 	for expression, want := range map[string][]float64{

@@ -156,8 +156,10 @@ func (w *worker) answerable(here *world, p []packed, e rules.Event, ahead horizo
 	if e.Recover {
 		kind = "r"
 	}
+	// What catches up is not forgotten, even after a recovery: a spare may stay
+	// where it cannot run yet, though it could not be started there.
 	for s := range q.from {
-		if w.Reduction == Full && w.sys.Software[s].Restartable(e.Recover) {
+		if w.Reduction == Full && w.sys.Software[s].Restartable(false) {
 			q.from[s] = packed{}
 		}
 	}
