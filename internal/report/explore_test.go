@@ -88,7 +88,7 @@ func wander(b *tab, s Subject, clicks int) {
 		e := randomEvent(random, sys, def, at.State.Failed)
 		told = append(told, sys.FormatEvent(e))
 		b.happen(e)
-		got, covered := b.screen(), sys.Allowed(def, at.State.Failed, e) && !(def.OneStep && len(trail) > 1)
+		got, covered := b.screen(), sys.Allowed(def, at.State.Failed, e) && (!def.OneStep || len(trail) == 1)
 		if covered {
 			next, err := sim.Next(t.Context(), at, e)
 			if err != nil {

@@ -44,3 +44,17 @@ func TestSteppingThroughARefusal(t *testing.T) {
 		})
 	}
 }
+
+func TestRefusalWithoutEvents(t *testing.T) {
+	const tooBig = "computers: {c: {cores: 1}}\nsoftware: {a: {cores: 1}, b: {cores: 1}}\nfailures: {bounds: [{type: c, max: 1}]}\ncritical: [a, b]"
+	b, s := newTab(t), refused(t, tooBig, rules.Definition{})
+	check := func(want string) {
+		t.Helper()
+		if got := b.open(pageOf(t, s)).texts("#cause, #forward"); len(got) != 1 || !strings.HasPrefix(got[0], want) {
+			t.Errorf("the page shows %q, want %q", got, want)
+		}
+	}
+	check("It fails from the start: " + s.Explanation.History.Cause)
+	s.Explanation.History = nil
+	check("The refusal is proved, but no losing history was found")
+}
