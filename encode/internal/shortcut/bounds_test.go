@@ -20,6 +20,9 @@ func TestBoundsHoldForEveryAnswer(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		if p.Start != nil && p.Definition.Recoveries {
+			continue // too large to enumerate without its placement
+		}
 		sys, depth := p.System, -1
 		if p.Definition.OneStep {
 			depth = 1

@@ -1,0 +1,45 @@
+// Command bench measures outlast beside its peers, and prints the tables of
+// docs/performance.md. Run it from the checkout, on an idle machine: make bench.
+// Arguments name the tables to print; the default is all.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+)
+
+func main() {
+	log.SetFlags(0)
+	seed := flag.String("seed", "1", "of the generated models")
+	flag.Parse()
+	if err := run(*seed, flag.Args()); err != nil {
+		log.Fatal("bench: ", err)
+	}
+}
+
+func run(seed string, chosen []string) error {
+	dir, err := os.MkdirTemp("", "outlast-bench")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	b := &bench{dir: dir, seed: seed, outlast: filepath.Join(dir, "outlast")}
+	if out, err := exec.Command("go", "build", "-o", b.outlast, "./cmd/outlast").CombinedOutput(); err != nil {
+		return fmt.Errorf("%w\n%s", err, out)
+	}
+	for _, table := range []struct {
+		name  string
+		print func()
+	}{{"peers", b.peers}, {"solve", b.solves}, {"encodings", b.encodings}, {"commands", b.commands}} {
+		if b.err == nil && (len(chosen) == 0 || slices.Contains(chosen, table.name)) {
+			fmt.Printf("\n## %s\n\n", table.name)
+			table.print()
+		}
+	}
+	return b.err
+}

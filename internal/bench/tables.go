@@ -1,0 +1,120 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/outlast/outlast/encode"
+)
+
+func header(columns ...string) {
+	fmt.Println("|", strings.Join(columns, " | "), "|")
+	fmt.Println(strings.Repeat("|---", len(columns)) + "|")
+}
+
+func (b *bench) row(cells ...string) {
+	if b.err == nil {
+		fmt.Println("|", strings.Join(cells, " | "), "|")
+	}
+}
+
+func seconds(d time.Duration) string {
+	if d < 100*time.Millisecond {
+		return fmt.Sprintf("%.3f s", d.Seconds())
+	}
+	return fmt.Sprintf("%.2f s", d.Seconds())
+}
+
+func mebibytes(n int64) string { return fmt.Sprintf("%d MiB", n>>20) }
+
+func (b *bench) peers() {
+	header("outlast on", "verdict", "solve", "memory", "verify", "lookup", "against", "peer", "times as fast")
+	measured := map[string]measurement{}
+	for _, c := range []struct{ model, peer, peerModel string }{
+		{"fleet 8", "clingo", "fleet 8"},
+		{"fleet 64", "clingo", "fleet 8"},
+		{"driving-imaging 32", "clingo", "fleet 8"},
+		{"burst 48", "clingo", "burst 8"},
+		{"tight 40", "clingo", "tight 6"},
+		{"guests 100", "hcheck", "guests 100"},
+		{"guests 1000", "hcheck", "guests 100"},
+	} {
+		against := c.peer + " on " + c.peerModel
+		if _, ok := measured[against]; !ok {
+			measured[against] = b.measure(python(), "bench/peer", c.peer, b.model(c.peerModel))
+		}
+		s, peer := b.solve(c.model, "--any"), measured[against]
+		if b.err == nil && strings.TrimSpace(peer.output) != s.Verdict {
+			b.err = fmt.Errorf("%s is %s, and %s says %s", c.model, s.Verdict, against, peer.output)
+		}
+		verify, lookup := "-", "-"
+		if s.Verdict == "resilient" {
+			verify = seconds(b.measure(b.outlast, "verify", s.model, "--policy", s.policy).wall)
+			lookup = fmt.Sprintf("%.1f µs", float64(b.slowestLookup(s))/float64(time.Microsecond))
+		}
+		b.row(c.model, s.Verdict, seconds(s.wall), mebibytes(s.peak), verify, lookup,
+			against, seconds(peer.wall), fmt.Sprintf("%.0f", peer.wall.Seconds()/s.wall.Seconds()))
+	}
+}
+
+func (b *bench) solves() {
+	header("model", "flags", "verdict", "proved best", "time", "memory")
+	type job struct{ model, flags string }
+	var jobs []job
+	for _, size := range []job{{"4", ""}, {"4", "--recoveries"}, {"16", ""}, {"8", "--recoveries"}} {
+		for _, name := range []string{"driving-laptop", "driving-phone", "driving-imaging"} {
+			jobs = append(jobs, job{name + " " + size.model, size.flags})
+		}
+	}
+	jobs = append(jobs, job{"driving-imaging 32", ""}, job{"fleet 64", ""}, job{"burst 48", ""}, job{"guests 1000", ""},
+		job{"zones 60", "--any"}, job{"zones 60", ""}, job{"zones 240", "--any"}, job{"zones 24", "--any --recoveries"},
+		job{"outage 60", "--any"}, job{"outage 240", "--any"},
+		job{"fleet 128", "--any"}, job{"fleet 256", "--any"}, job{"driving-imaging 128", "--any"}, job{"guests 10000", "--any"})
+	for _, j := range jobs {
+		s := b.solve(j.model, strings.Fields(j.flags+" --timeout 60s --memory-limit 2Gi")...)
+		best := map[bool]string{true: "yes", false: "no"}[s.Optimal]
+		if strings.Contains(j.flags, "--any") {
+			best = "-"
+		}
+		b.row(j.model, j.flags, s.Verdict, best, seconds(s.wall), mebibytes(s.peak))
+	}
+}
+
+func (b *bench) encodings() {
+	columns := []string{"model"}
+	var choices [][]string
+	for _, e := range encode.Encodings() {
+		columns, choices = append(columns, e.Name()), append(choices, []string{"--encoding", e.Name()})
+	}
+	columns, choices = append(columns, "lazy, circuit"), append(choices, []string{"--cardinality", "circuit"})
+	header(columns...)
+	for _, model := range []string{
+		"driving-imaging 4", "driving-imaging 6", "driving-imaging 8", "driving-imaging 16",
+		"fleet 4", "fleet 6", "fleet 8", "fleet 16", "tight 4", "tight 6", "tight 8",
+	} {
+		cells := []string{model}
+		for _, choice := range choices {
+			s := b.solve(model, append(strings.Fields("--any --no-shortcuts --timeout 15s --memory-limit 2Gi"), choice...)...)
+			if cell := seconds(s.wall); s.Verdict == "unknown" {
+				cells = append(cells, "unknown, "+cell)
+			} else {
+				cells = append(cells, cell)
+			}
+		}
+		b.row(cells...)
+	}
+}
+
+func (b *bench) commands() {
+	header("command", "model", "time", "memory")
+	for _, c := range []struct{ command, model string }{
+		{"census", "driving-laptop 5"}, {"census", "driving-phone 5"}, {"census", "driving-imaging 4"}, {"census", "driving-imaging 5"},
+		{"solve --engine explicit", "driving-imaging 5"}, {"explain", "tight 40"},
+		{"report --any -o " + b.dir + "/report.html", "fleet 64"}, {"report --any -o " + b.dir + "/report.html", "driving-imaging 32"},
+	} {
+		m := b.measure(b.outlast, append(strings.Fields(c.command), b.model(c.model))...)
+		name, _, _ := strings.Cut(c.command, " -o ")
+		b.row("`"+name+"`", c.model, seconds(m.wall), mebibytes(m.peak))
+	}
+}
