@@ -2,7 +2,6 @@ package explain
 
 import (
 	"context"
-	"slices"
 
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/explain/cause"
@@ -216,47 +215,4 @@ func (g *game) play(ctx context.Context, opening defence) (*History, *cause.Caus
 		h.Steps = append(h.Steps, Step{Event: e, State: left})
 		return h, why
 	}
-}
-
-// whyNoSpare says, as a further clause, what kept the defence from giving component s more copies.
-func (h *History) whyNoSpare(s int) string {
-	sys, sw := h.System, &h.System.Software[s]
-	if sw.Stateful() && len(sw.MayUse) == 0 {
-		return ""
-	}
-	before := h.beforeLast()
-	d := &before.Placement[s]
-	if h.Given && len(h.Steps) == 1 || d.Replicated() && sys.Protocols[d.Protocol].FixedMembers {
-		return ""
-	}
-	live, load := sys.Live(before.Failed), sys.Load(before.Placement)
-	var idle rules.Set
-	for c := range sys.Computers {
-		if live[c] && sw.Allowed[c] && !d.Instances.Has(c) && !d.Members.Has(c) {
-			idle = append(idle, c)
-		}
-	}
-	recovered := slices.ContainsFunc(h.Steps, func(step Step) bool { return step.Event.Recover })
-	switch {
-	case !sw.Stateful() && sw.SingleInstance:
-		return "; it may have only one instance, so there was no spare"
-	case len(idle) == 0:
-		return ""
-	case !slices.ContainsFunc(idle, func(c int) bool { return load.Fits(s, c) }):
-		return "; no other computer had room for a further copy"
-	case !recovered || sw.CatchesUp:
-		return ""
-	case !sw.Stateful():
-		return "; nor could it be started after the recovery, as it lacks catchesUp"
-	case d.Replicated() && !sw.Grows(true):
-		return "; it could not gain a member after the recovery, as it " + whyNoGrowth(sw) + " and it lacks catchesUp"
-	}
-	return ""
-}
-
-func whyNoGrowth(sw *rules.Software) string {
-	if sw.FastStarting {
-		return "has large state"
-	}
-	return "is slow to start"
 }

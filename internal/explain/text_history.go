@@ -91,7 +91,7 @@ func tellStart(w io.Writer, sys *rules.System, title string, start rules.State) 
 	}
 	running := upTo(len(sys.Software)).Where(func(s int) bool { return start.Placement[s].Copies() > 0 })
 	if len(running) > mostLines {
-		say(w, "  ", "%s: %d components run (--json says where).", title, len(running))
+		say(w, "  ", "%s: %d components run (explain --json says where).", title, len(running))
 		return
 	}
 	say(w, "  ", "%s:", title)

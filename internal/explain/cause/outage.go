@@ -25,6 +25,12 @@ func because(format string, args ...any) loss {
 	return loss{text: fmt.Sprintf(format, args...), fragile: rules.None}
 }
 
+// dependent tells a loss that has a root as that of something that needs it, without the links between.
+func (l loss) dependent(name string) loss {
+	l.text = fmt.Sprintf("%s depends on %s, and %s", name, l.root, l.rootText)
+	return l
+}
+
 // outage explains the critical functionality that was lost first, if any is lost.
 func (o *outlook) outage() *Cause {
 	var lost rules.Set
@@ -60,22 +66,29 @@ func (o *outlook) whyUnavailable(f int) loss {
 	if len(fn.Providers) == 1 {
 		return l
 	}
+	l.order = o.losses[gone[len(gone)-1]].order
+	if l.root != "" && !slices.ContainsFunc(gone, func(s int) bool { return o.losses[s].root != l.root }) {
+		return l.dependent(fn.Name)
+	}
 	const shown = 3
 	var reasons []string
+	var unsaid rules.Set
 	for i, s := range gone {
 		l.fragile = max(l.fragile, o.losses[s].fragile)
 		if len(reasons) < shown && (i == 0 || o.sys.Software[s].Entry != o.sys.Software[gone[i-1]].Entry) {
 			reasons = append(reasons, o.losses[s].text)
+		} else {
+			unsaid = unsaid.With(s)
 		}
 	}
-	if len(reasons) < len(gone) {
-		reasons[len(reasons)-1] += fmt.Sprintf(" (%s lost too)", text.Count(len(gone)-len(reasons), "more is", "more are"))
+	if len(unsaid) > 0 {
+		reasons = append(reasons, phrase.Software(o.sys, unsaid)+phrase.Pick(len(unsaid), " is", " are")+" lost too")
 	}
 	head := "no provider of " + fn.Name + " can serve"
-	if fn.AtLeast > 1 {
-		head = fmt.Sprintf("%d of the %d providers of %s can serve, and %d must", len(viable), len(fn.Providers), fn.Name, fn.AtLeast)
+	if fn.AtLeast > 1 && len(viable) > 0 {
+		head = fmt.Sprintf("only %d of the %d providers of %s can serve, and %d must", len(viable), len(fn.Providers), fn.Name, fn.AtLeast)
 	}
-	return loss{text: head + ": " + strings.Join(reasons, "; "), fragile: l.fragile, order: o.losses[gone[len(gone)-1]].order}
+	return loss{text: head + ": " + strings.Join(reasons, "; "), fragile: l.fragile, order: l.order}
 }
 
 func (o *outlook) whyLost(s int) loss {
@@ -96,7 +109,7 @@ func (o *outlook) whyLost(s int) loss {
 	name, p := o.sys.Software[s].Name, &o.sys.Protocols[d.Protocol]
 	if p.Active {
 		l := o.whyUnable(s, places.Minus(able))
-		l.text = fmt.Sprintf("%s can run on only %d of its %d live computers, and %s needs %d: %s", name, len(able), len(places), p.Name, o.quorum(s), l.text)
+		l.root, l.text = "", fmt.Sprintf("%s can run on only %d of its %d live computers, and %s needs %d: %s", name, len(able), len(places), p.Name, o.quorum(s), l.text)
 		return l
 	}
 	l := because("the primary of %s, %s, is down", name, o.sys.Hardware[d.Primary].Name)
@@ -259,8 +272,7 @@ func (o *outlook) whyUnable(s int, computers rules.Set) loss {
 		if l.root == "" {
 			l.root, l.rootText = o.sys.Functionalities[f].Name, l.text
 		}
-		l.text = fmt.Sprintf("%s depends on %s, and %s", sw.Name, l.root, l.rootText)
-		return l
+		return l.dependent(sw.Name)
 	}
 	var lacks []string
 	for _, c := range computers {
