@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sort"
 
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/explain/cause"
@@ -15,7 +16,7 @@ import (
 func (g *game) attack(ctx context.Context, state rules.State, within int) (rules.Event, *cause.Cause, bool) {
 	events := g.events(ctx, state)
 	if within == 1 {
-		events = slices.DeleteFunc(events, func(e rules.Event) bool { return g.sys.Available(g.sys.After(state, e)) })
+		events = slices.DeleteFunc(events, func(e rules.Event) bool { return ctx.Err() != nil || g.sys.Available(g.sys.After(state, e)) })
 		if e, why := g.plainlyFatal(ctx, state, events); why != nil {
 			return e, why, true
 		}
@@ -47,16 +48,24 @@ func (g *game) plainlyFatal(ctx context.Context, state rules.State, events []rul
 		if fromScratch && g.Base.Start != nil {
 			continue
 		}
-		for _, e := range events {
-			if ctx.Err() != nil {
-				break
+		why := func(e rules.Event) *cause.Cause {
+			switch {
+			case ctx.Err() != nil:
+				return nil
+			case fromScratch:
+				return cause.Find(g.sys, g.sys.After(state, e), cause.FromScratch)
 			}
-			freedom := cause.After(e)
-			if fromScratch {
-				freedom = cause.FromScratch
-			}
-			if why := cause.Find(g.sys, g.sys.After(state, e), freedom); why != nil {
-				return e, why
+			return cause.Find(g.sys, g.sys.After(state, e), cause.After(e))
+		}
+		// Where it takes a great many crashes, most events lie before the first fatal one.
+		const many = 64
+		first := 0
+		if n := len(events); n > many && why(events[0]) == nil && why(events[n-1]) != nil {
+			first = sort.Search(n-1, func(i int) bool { return why(events[i]) != nil })
+		}
+		for _, e := range events[first:] {
+			if c := why(e); c != nil {
+				return e, c
 			}
 		}
 	}
@@ -65,22 +74,31 @@ func (g *game) plainlyFatal(ctx context.Context, state rules.State, events []rul
 
 // events returns one event of each orbit: small ones first, and of those the ones that take most with them.
 func (g *game) events(ctx context.Context, state rules.State) []rules.Event {
-	const most = 50_000
+	most := max(500, 1_000_000/(len(g.sys.Software)+len(g.sys.Hardware)))
 	type ranked struct {
 		rules.Event
 		harm float64
 	}
 	worth := worthOfComputers(g.sys)
 	var all []ranked
-	for e := range g.sys.Events(g.Base.Definition, state.Failed, g.classes.Layout(state).Groups()) {
+	add := func(e rules.Event) {
 		r := ranked{Event: e}
 		for c, live := range g.sys.Live(e.ApplyTo(state.Failed))[:len(worth)] {
 			if !live {
 				r.harm += worth[c]
 			}
 		}
-		if all = append(all, r); len(all) == most || ctx.Err() != nil {
+		all = append(all, r)
+	}
+	for e := range g.sys.Events(g.Base.Definition, state.Failed, g.classes.Layout(state).Groups()) {
+		if add(e); len(all) == most || ctx.Err() != nil {
 			break
+		}
+	}
+	// A list that was cut short has large events over the first hardware, and lacks small ones over the rest.
+	for h, cut := 0, len(all) == most; cut && h < len(g.sys.Hardware) && ctx.Err() == nil; h++ {
+		if e := (rules.Event{Hardware: rules.Set{h}}); g.sys.Allowed(g.Base.Definition, state.Failed, e) {
+			add(e)
 		}
 	}
 	slices.SortStableFunc(all, func(a, b ranked) int {

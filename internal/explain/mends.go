@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/explain/whatif"
@@ -147,36 +146,4 @@ func admit(m *models.Model, p models.Protocol, entries []int) (changes []string)
 		}
 	}
 	return changes
-}
-
-// tolerateLess lowers a failure bound as little as will do.
-func (w *workshop) tolerateLess(ctx context.Context) {
-	bounds := w.model.Failures.Bounds
-	for i, b := range bounds {
-		covered := len(upTo(len(w.Base.System.Hardware)).Where(func(h int) bool { return slices.Contains(w.Base.System.Hardware[h].Bounds, i) }))
-		path, most := []string{"failures", "bounds", strconv.Itoa(i)}, min(b.Max, covered)
-		// A sole bound of no failures at all is resilience in name only.
-		floor := 0
-		if len(bounds) == 1 {
-			floor = 1
-		}
-		n, mend := w.first(ctx, most-floor, func(m *models.Model, n int) { m.Failures.Bounds[i].Max = most - n })
-		w.offer(mend, b.Type, fmt.Sprintf("tolerate %s (max: %d)", failuresOf(most-n, b.Type), most-n), append(path, "max")...)
-
-		together := min(atOnce(w.model, i), covered)
-		n, mend = w.first(ctx, together-1, func(m *models.Model, n int) { m.Failures.Bounds[i].MaxSimultaneous = together - n })
-		w.offer(mend, b.Type, fmt.Sprintf("tolerate %s at a time (maxSimultaneous: %d)", failuresOf(together-n, b.Type), together-n), append(path, "maxSimultaneous")...)
-	}
-	if len(bounds) > 1 {
-		most := crashesLeft(w.Base.System, nil)
-		n, mend := w.first(ctx, most-1, func(m *models.Model, n int) { m.Failures.Max = most - n })
-		w.offer(mend, "", fmt.Sprintf("tolerate only %s in all (failures.max: %d)", text.Count(most-n, "failure", "failures"), most-n), "failures", "max")
-	}
-}
-
-func failuresOf(n int, hardware string) string {
-	if n == 0 {
-		return "no " + hardware + " failure"
-	}
-	return "only " + text.Count(n, hardware+" failure", hardware+" failures")
 }

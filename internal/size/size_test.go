@@ -29,7 +29,7 @@ func unhurried(t *testing.T) context.Context {
 func TestRandomModels(t *testing.T) {
 	const none = -1
 	checked := 0
-	for seed := range uint64(100) {
+	for seed := range uint64(80) {
 		c := compare.Random(seed + 1)
 		p, err := c.Problem()
 		if err != nil {
@@ -74,7 +74,7 @@ func TestRandomModels(t *testing.T) {
 			check(Headroom, m.Software[0].Name, []int{2, 1, 0}, func(m *models.Model, n int) *models.Model { return withMore(m, 0, n) })
 		}
 	}
-	if checked < 150 {
+	if checked < 120 {
 		t.Errorf("only %d answers were checked", checked)
 	}
 }

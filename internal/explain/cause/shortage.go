@@ -63,16 +63,30 @@ func (p *pool) shortOfSlots() *Cause {
 	for i, it := range p.items {
 		sums[i+1] = sums[i] + it.amount
 	}
-	for n := len(p.items); n > 1; n-- {
-		slots, most := 0, 0
+	// slots returns how many of the n largest fit in all, and on one computer.
+	slots := func(n int) (total, most int) {
 		for _, limit := range p.limits {
 			first, _ := slices.BinarySearch(sums[:n+1], sums[n]-p.free(limit))
-			slots, most = slots+n-first, max(most, n-first)
+			total, most = total+n-first, max(most, n-first)
 		}
-		if slots < n {
-			return p.cause(p.items[:n], "enough %s in sum (%s needed, %s available), but no computer holds %s of %s, so only %d of the %d %s on %s%s",
-				phrase.Resource(r), phrase.Number(r, p.need), phrase.Number(r, p.have), spelled(most+1), p.who(components(p.items[:n])),
-				slots, n, phrase.Pick(slots, "fits", "fit"), strings.TrimSuffix(p.where(), ","), p.obstacles())
+		return total, most
+	}
+	// Smaller items never make fewer slots, so n can leap to their number.
+	n := 2
+	for n <= len(p.items) {
+		total, _ := slots(n)
+		if total < n {
+			break
+		}
+		n = total + 1
+	}
+	// Of those that do not fit, the longest list reads best.
+	for longest := len(p.items); longest >= n; longest-- {
+		if total, most := slots(longest); total < longest {
+			items := p.items[:longest]
+			return p.cause(items, "enough %s in sum (%s needed, %s available), but no computer holds %s of %s, so only %d of the %d %s on %s%s",
+				phrase.Resource(r), phrase.Number(r, p.need), phrase.Number(r, p.have), spelled(most+1), p.who(components(items)),
+				total, longest, phrase.Pick(total, "fits", "fit"), strings.TrimSuffix(p.where(), ","), p.obstacles())
 		}
 	}
 	return nil

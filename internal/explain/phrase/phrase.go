@@ -65,7 +65,7 @@ func Resource(r *rules.Resource) string {
 
 // Event returns "node0 fails" or "node1 and node2 recover".
 func Event(sys *rules.System, e rules.Event) string {
-	names, n := text.And(sys.HardwareNames(e.Hardware)), len(e.Hardware)
+	names, n := Hardware(sys, e.Hardware), len(e.Hardware)
 	if e.Recover {
 		return names + Pick(n, " recovers", " recover")
 	}
