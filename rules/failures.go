@@ -3,7 +3,6 @@ package rules
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"slices"
 
@@ -197,73 +196,4 @@ func (sys *System) anyPermitted(left Allowance, failed Set) bool {
 // Final reports whether no event can follow a failed set.
 func (sys *System) Final(def Definition, failed Set) bool {
 	return !(def.Recoveries && len(failed) > 0) && !sys.anyPermitted(sys.Allowance(failed, true), failed)
-}
-
-// Events yields the allowed events: crashes (the paper's nextFS), then recoveries.
-//
-// alike may hold disjoint groups of interchangeable hardware, each with the same
-// bounds and wholly failed or not. Of the events that differ only within groups,
-// just the one that takes each group's first members is then yielded.
-func (sys *System) Events(def Definition, failed Set, alike []Set) iter.Seq[Event] {
-	return func(yield func(Event) bool) {
-		var up, down []Set
-		for _, group := range sys.partition(alike) {
-			if failed.Has(group[0]) {
-				down = append(down, group)
-			} else if len(sys.Hardware[group[0]].Bounds) > 0 {
-				up = append(up, group)
-			}
-		}
-		left := sys.Allowance(failed, true)
-		done := sys.choose(up, nil, left, func(crashes Set) bool {
-			if def.WorstCaseOnly && sys.anyPermitted(left, failed.Union(crashes)) {
-				return true
-			}
-			return yield(Event{Hardware: crashes})
-		})
-		if done && def.Recoveries {
-			sys.choose(down, nil, nil, func(back Set) bool { return yield(Event{Recover: true, Hardware: back}) })
-		}
-	}
-}
-
-// partition adds a group of one for all hardware that is in no group.
-func (sys *System) partition(alike []Set) []Set {
-	groupOf := make([]Set, len(sys.Hardware))
-	for _, group := range alike {
-		for _, h := range group {
-			groupOf[h] = group
-		}
-	}
-	var groups []Set
-	for h, group := range groupOf {
-		if group == nil {
-			groups = append(groups, Set{h})
-		} else if group[0] == h {
-			groups = append(groups, group)
-		}
-	}
-	return groups
-}
-
-// choose yields chosen plus every non-empty union of prefixes of the groups that
-// the allowance, if there is one, permits. It returns false if yield did.
-func (sys *System) choose(groups []Set, chosen []int, left Allowance, yield func(Set) bool) bool {
-	for i, group := range groups {
-		hw, taken := &sys.Hardware[group[0]], 0
-		for taken < len(group) && (left == nil || left.Permits(hw)) {
-			taken++
-			if left != nil {
-				left.Spend(hw, 1)
-			}
-			more := append(slices.Clip(chosen), group[:taken]...)
-			if !yield(SetOf(more...)) || !sys.choose(groups[i+1:], more, left, yield) {
-				return false
-			}
-		}
-		if left != nil {
-			left.Spend(hw, -taken)
-		}
-	}
-	return true
 }
