@@ -29,6 +29,9 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+    staticcheck:
+      # QF checks are refactorings for editors, such as De Morgan's law, and no faults.
+      checks: [all, -QF*, -ST1000, -ST1003, -ST1016, -ST1020, -ST1021, -ST1022]
 
 formatters:
   enable:
