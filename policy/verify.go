@@ -12,29 +12,29 @@ import (
 	"github.com/outlast/outlast/rules"
 )
 
-// A Refusal is the reason why a policy is wrong.
-type Refusal struct {
+// A RefusalError is the reason why a policy is wrong.
+type RefusalError struct {
 	History []string // the events that lead to the fault; none for the start
 	Err     error
 }
 
-func (r *Refusal) Error() string {
+func (r *RefusalError) Error() string {
 	if len(r.History) == 0 {
 		return "at the start: " + r.Err.Error()
 	}
 	return fmt.Sprintf("after %s: %v", strings.Join(r.History, " "), r.Err)
 }
 
-func (r *Refusal) Unwrap() error { return r.Err }
+func (r *RefusalError) Unwrap() error { return r.Err }
 
 // Verify proves, with package rules alone, that the policy keeps the critical
 // functionalities available through every allowed history: each state has a rule
 // for each event, each rule's actions are allowed and lead to a state of the
 // policy, and each renaming is a symmetry of the model. It uses jobs goroutines,
-// or all cores for 0. The error is a [*Refusal], or ctx's.
+// or all cores for 0. The error is a [*RefusalError], or ctx's.
 func (p *Policy) Verify(ctx context.Context, jobs int) error {
 	if err := p.verifyStart(); err != nil {
-		return &Refusal{Err: err}
+		return &RefusalError{Err: err}
 	}
 	order, via := p.breadthFirst()
 	// Nodes are checked in order of depth, so the history named is a shortest one.
@@ -67,7 +67,7 @@ func (p *Policy) Verify(ctx context.Context, jobs int) error {
 		return ctx.Err()
 	case err == nil && len(order) < len(p.nodes):
 		// Locate would hand out such a state unchecked.
-		return &Refusal{Err: fmt.Errorf("no history leads to %d of the policy's states", len(p.nodes)-len(order))}
+		return &RefusalError{Err: fmt.Errorf("no history leads to %d of the policy's states", len(p.nodes)-len(order))}
 	}
 	return err
 }
@@ -139,7 +139,7 @@ type arrival struct {
 
 func (p *Policy) breadthFirst() (order []int, via map[int]arrival) {
 	order, via = []int{0}, map[int]arrival{0: {}}
-	for i := 0; i < len(order); i++ { //nolint:intrange // the list grows
+	for i := 0; i < len(order); i++ {
 		n := p.nodes[order[i]]
 		for j := range n.rules {
 			r := &n.rules[j]
@@ -157,7 +157,7 @@ func (p *Policy) refuse(via map[int]arrival, node int, last *rules.Event, err er
 	for ; node != 0; node = via[node].from {
 		path = append(path, via[node].rule)
 	}
-	refusal := &Refusal{Err: err}
+	refusal := &RefusalError{Err: err}
 	var rename symmetry.Renaming
 	for _, r := range slices.Backward(path) {
 		refusal.History = append(refusal.History, p.sys.FormatEvent(rename.Event(r.event)))

@@ -103,7 +103,7 @@ func TestVerifyRefusesAnEditedPolicy(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		var refusal *Refusal
+		var refusal *RefusalError
 		if err := p.Verify(t.Context(), 0); !errors.As(err, &refusal) || !strings.HasPrefix(err.Error(), c.want) {
 			t.Errorf("%s: %v\nwant %s", name, err, c.want)
 		}

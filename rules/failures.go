@@ -195,5 +195,5 @@ func (sys *System) anyPermitted(left Allowance, failed Set) bool {
 
 // Final reports whether no event can follow a failed set.
 func (sys *System) Final(def Definition, failed Set) bool {
-	return !(def.Recoveries && len(failed) > 0) && !sys.anyPermitted(sys.Allowance(failed, true), failed)
+	return (!def.Recoveries || len(failed) == 0) && !sys.anyPermitted(sys.Allowance(failed, true), failed)
 }

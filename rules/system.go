@@ -95,7 +95,8 @@ func (s *Software) Startable(recovery bool) bool {
 }
 
 // Restartable reports whether its instances may be both stopped and started at
-// will. Where such instances run has no bearing on what can be reached later.
+// will, in answer to a crash or a recovery. Where instances run that are
+// restartable after a crash has no bearing on whether later events can be answered.
 func (s *Software) Restartable(recovery bool) bool { return s.Startable(recovery) && !s.Pinned }
 
 // Movable reports whether an instance may be moved between live computers.

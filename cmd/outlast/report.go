@@ -116,7 +116,7 @@ func (r *reportRun) verified(ctx context.Context) (s report.Subject, err error) 
 	if err == nil {
 		err = r.verifyPolicy(ctx, p, r.options.jobs)
 	}
-	if errors.As(err, new(*policy.Refusal)) {
+	if errors.As(err, new(*policy.RefusalError)) {
 		err = fmt.Errorf("%w: the policy is refused, so no page was written: %w", errNo, err)
 	}
 	if err != nil {

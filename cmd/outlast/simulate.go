@@ -88,7 +88,7 @@ func (r *simulateRun) prepare(ctx context.Context, modelPath string) error {
 	if err != nil {
 		return err
 	}
-	if err := r.verifyPolicy(ctx, p, options.Jobs); errors.As(err, new(*policy.Refusal)) {
+	if err := r.verifyPolicy(ctx, p, options.Jobs); errors.As(err, new(*policy.RefusalError)) {
 		return refusalError{fmt.Errorf("%s is refused: %w", r.policyPath, err)}
 	} else if err != nil {
 		return err

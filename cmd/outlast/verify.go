@@ -49,7 +49,7 @@ func (s *session) verify(ctx context.Context, modelPath, policyPath string, jobs
 	if err == nil {
 		err = s.verifyPolicy(ctx, p, jobs)
 	}
-	refusal, refused := errors.AsType[*policy.Refusal](err)
+	refusal, refused := errors.AsType[*policy.RefusalError](err)
 	switch {
 	case isContextError(err) && s.json:
 		return errors.Join(s.printJSON(verifyJSON{Outcome: "unknown", Reason: context.Cause(ctx).Error()}), err)
@@ -70,7 +70,7 @@ func (s *session) verify(ctx context.Context, modelPath, policyPath string, jobs
 	return nil
 }
 
-func (s *session) printRefused(p *policy.Policy, refusal *policy.Refusal) error {
+func (s *session) printRefused(p *policy.Policy, refusal *policy.RefusalError) error {
 	if !s.json {
 		fmt.Fprintln(s.stdout, "Refused:", text.Printable(refusal.Error()))
 		return errNo

@@ -164,7 +164,7 @@ func (s *search) certify(ctx context.Context, root *query, a *answer, d *drafter
 	}
 	s.enter("checking")
 	err = result.Policy.Verify(ctx, s.problem.Jobs)
-	if refusal := (*policy.Refusal)(nil); errors.As(err, &refusal) {
+	if refusal := (*policy.RefusalError)(nil); errors.As(err, &refusal) {
 		err = fault("the policy failed its own check: %w", err)
 	}
 	if err != nil {

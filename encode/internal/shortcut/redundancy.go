@@ -100,7 +100,7 @@ func (p *proposal) regroup(s int, guarded bool) {
 		return // a member that is dropped could never come back
 	}
 	for _, c := range d.Members {
-		if !useful(c) && !(sw.Pinned && p.live[c]) && (grows || len(d.Members) > protocol.MinReplicas) && len(d.Members.Where(useful)) > 0 {
+		if !useful(c) && (!sw.Pinned || !p.live[c]) && (grows || len(d.Members) > protocol.MinReplicas) && len(d.Members.Where(useful)) > 0 {
 			p.remove(piece{s, true}, c)
 		}
 	}
