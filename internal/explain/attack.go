@@ -3,6 +3,7 @@ package explain
 import (
 	"cmp"
 	"context"
+	"iter"
 	"slices"
 	"sort"
 
@@ -95,10 +96,12 @@ func (g *game) events(ctx context.Context, state rules.State) []rules.Event {
 			break
 		}
 	}
-	// A list that was cut short has large events over the first hardware, and lacks small ones over the rest.
-	for h, cut := 0, len(all) == most; cut && h < len(g.sys.Hardware) && ctx.Err() == nil; h++ {
-		if e := (rules.Event{Hardware: rules.Set{h}}); g.sys.Allowed(g.Base.Definition, state.Failed, e) {
-			add(e)
+	if len(all) == most {
+		// A list that was cut short lacks some sizes of event, and some hardware.
+		for e := range g.sample(state.Failed, worth) {
+			if add(e); ctx.Err() != nil {
+				break
+			}
 		}
 	}
 	slices.SortStableFunc(all, func(a, b ranked) int {
@@ -109,6 +112,31 @@ func (g *game) events(ctx context.Context, state rules.State) []rules.Event {
 		events[i] = all[i].Event
 	}
 	return events
+}
+
+// sample yields each single crash, and ever larger crashes of the hardware that is worth most.
+func (g *game) sample(failed rules.Set, worth []float64) iter.Seq[rules.Event] {
+	order := upTo(len(g.sys.Hardware)).Minus(failed)
+	slices.SortStableFunc(order, func(a, b int) int {
+		if max(a, b) >= len(worth) {
+			return cmp.Compare(min(b, len(worth)), min(a, len(worth))) // devices first
+		}
+		return cmp.Compare(worth[b], worth[a])
+	})
+	return func(yield func(rules.Event) bool) {
+		var together rules.Set
+		for _, h := range order {
+			events := []rules.Event{{Hardware: rules.Set{h}}}
+			if more := (rules.Event{Hardware: together.With(h)}); g.sys.Allowed(rules.Definition{}, failed, more) {
+				together, events = more.Hardware, append(events, more)
+			}
+			for _, e := range events {
+				if g.sys.Allowed(g.Base.Definition, failed, e) && !yield(e) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // worthOfComputers gives each computer 1, plus its share of each resource.

@@ -153,6 +153,21 @@ func TestAConflictAmongManyBystanders(t *testing.T) {
 	}
 }
 
+func TestAnEventAmongTooManyToList(t *testing.T) {
+	var computers strings.Builder
+	for i := range 60 {
+		fmt.Fprintf(&computers, "  n%d: {cores: 1, ram: %dGi}\n", i, 1+i)
+	}
+	h, err := Lose(unhurried(t), encode.Engine{}, parse(t, "m.yaml", "computers:\n"+computers.String()+`
+software: {job: {count: 20, cores: 1, ram: 1Gi}}
+atLeast: {job: 20}
+failures: {bounds: [{type: computer, max: 45}]}
+critical: [job]`))
+	if err != nil || h == nil || len(h.Steps) != 1 || !strings.HasSuffix(h.Cause, "the 19 live computers have 19: 1 short") {
+		t.Errorf("the history is %+v, %v", h, err)
+	}
+}
+
 func TestMinimiseTriesAgainAfterAnUnsettlingDrop(t *testing.T) {
 	// Member 0 is needed only while member 1 is there.
 	kept, minimal := conflict{size: 2, unsettles: func(i int) bool { return i == 1 }, refutes: func(kept rules.Set, _ int) engine.Verdict {

@@ -38,6 +38,11 @@ func findMends(ctx context.Context, solver *whatif.Solver, core []fact) (mends [
 		w.giveUpAt = w.undecided + patience
 		whatif.Spend(ctx, kind.share, kind.try)
 	}
+	if len(w.mends) == 0 && w.undecided > 0 {
+		// Shares of the time were too small for this model. Spend the rest on the likeliest kind.
+		w.giveUpAt = w.undecided + patience
+		w.enlarge(ctx)
+	}
 	return w.mends, w.undecided == 0
 }
 
@@ -53,7 +58,7 @@ func (w *workshop) try(ctx context.Context, edit func(*models.Model)) *models.Mo
 	if err != nil {
 		return nil // such as a given placement that the change breaks
 	}
-	switch w.Solve(ctx, p, 3).Verdict {
+	switch w.Solve(ctx, p, 2).Verdict {
 	case engine.Resilient:
 		return m
 	case engine.Unknown:

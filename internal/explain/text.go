@@ -80,7 +80,7 @@ func (x *Explanation) printMends(w io.Writer) {
 	var rows [][]string
 	for _, m := range x.Mends {
 		if !m.Least {
-			m.Text += " (not minimal: less may do)"
+			m.Text += " (not minimal: a smaller change may do)"
 		}
 		rows = append(rows, row(m.Pos, m.Text))
 	}
