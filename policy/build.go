@@ -32,7 +32,7 @@ func NewBuilder(sys *rules.System, def rules.Definition, start rules.State, symm
 func (b *Builder) Pending() iter.Seq2[rules.State, iter.Seq[rules.Event]] {
 	return func(yield func(rules.State, iter.Seq[rules.Event]) bool) {
 		p := b.policy
-		for i := 0; i < len(p.nodes); i++ { // Add appends to the list
+		for i := 0; i < len(p.nodes); i++ { //nolint:intrange // Add appends to the list
 			b.current = p.nodes[i]
 			b.state = p.state(b.current)
 			b.current.groups = p.classes.Layout(b.state).Groups()
