@@ -15,7 +15,7 @@ export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -I$(abspath $(Z3_PREFIX))/includ
 export CGO_LDFLAGS := $(shell go env CGO_LDFLAGS) -L$(abspath $(Z3_PREFIX))/lib -Wl,-rpath,$(abspath $(Z3_PREFIX))/lib
 endif
 
-GOZ3_LINK = "-extld=$(CURDIR)/scripts/link-goz3"
+GOZ3_LINK = -extld "$(CURDIR)/scripts/link-goz3"
 
 .PHONY: build demo test test-goz3 test-race test-newest-z3 lint bench dist install build-goz3 libz3 clean
 
