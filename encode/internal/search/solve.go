@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/outlast/outlast/encode/internal/shortcut"
@@ -61,12 +62,29 @@ func (s *search) rootQuery() *query {
 // first returns some answer to the problem, or nil.
 func (q *query) first(ctx context.Context) (*answer, error) {
 	switch p := &q.problem; {
+	case q.doomed(ctx):
+		return nil, nil
 	case p.Start != nil:
 		return q.try(ctx, candidate{placement: q.sys.RemoveDead(p.Start, p.Failed).Placement})
 	case p.Goal == engine.Salvage && q.From != nil:
 		return &answer{placement: q.From}, nil
 	}
 	return q.find(ctx, 0, candidate{})
+}
+
+// doomed reports whether counting finds a history that no state survives, and learns it.
+func (q *query) doomed(ctx context.Context) bool {
+	if q.shortcuts == nil {
+		return false
+	}
+	defer q.timed(time.Now())
+	for _, e := range slices.Backward(q.shortcuts.Doomed(ctx, q.Question)) {
+		q.lessons, q.hopeless = []lessonRef{{lesson: &lesson{event: e, then: q.lessons, hopeless: true}}}, true
+	}
+	if q.hopeless {
+		q.stats().Shortcuts++
+	}
+	return q.hopeless
 }
 
 func (s *search) solve(ctx context.Context) (engine.Result, error) {

@@ -37,7 +37,7 @@ func TestBoundsHoldForEveryAnswer(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if k.Hopeless(q) {
+			if k.Hopeless(q) || k.Doomed(t.Context(), q) != nil {
 				if refused++; best.Verdict == engine.Resilient {
 					t.Fatalf("seed %d, step %d: a question with an answer is called hopeless", seed, step)
 				}
