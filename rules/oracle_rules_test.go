@@ -322,3 +322,29 @@ func TestOracleOnOrder(t *testing.T) {
 		t.Error("the random models no longer test the order of actions")
 	}
 }
+
+// Random models seldom need this detour: the member that is down makes up minReplicas while the store steps aside.
+func TestOracleOnADetourThatKeepsADeadMember(t *testing.T) {
+	model, err := models.Parse("model.yaml", []byte(`
+synchronous: true
+computers: {node: {count: 4, cores: 1}}
+software:
+  store: {cores: 1, resumable: false, singleInstance: true}
+  guest: {cores: 1, resumable: false, singleInstance: true, migratable: true, runsOn: [node0, node2]}
+protocols: [{name: pair, synchronous: true, progressQuorum: all, reconfigQuorum: one, minReplicas: 2}]
+failures: {bounds: [{type: computer, max: 1}]}
+critical: [store]`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	x := &specimen{T: t, oracle: newOracle(model), Case: compare.Case{Model: model}}
+	if x.sys, err = rules.Compile(model); err != nil {
+		t.Fatal(err)
+	}
+	const failed = 0b1000
+	from := layout{{members: 0b1001, primary: 0}, {instances: 0b0100}}
+	to := layout{{members: 0b0110, primary: 1}, {instances: 0b0001}}
+	actions, err := x.sys.Order(t.Context(), x.state(from, failed), x.placement(to), false)
+	end, allowed := x.newMaze(failed, false).replay(from, actions)
+	expect(x, err == nil && allowed && end == to, true, "Order", actions, err)
+}
