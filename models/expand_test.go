@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-const counted = `
+const withCounts = `
 computers:
   web: {count: 2, type: small, power: [feed, feed0], resources: {gpu: 1}, devices: [gps, gps]}
   edge: {type: small, needs: [web1]}
@@ -26,7 +26,7 @@ placement: {api0: {instances: [web0]}, db: {replicas: [edge], protocol: raft}}
 `
 
 func TestExpand(t *testing.T) {
-	m := mustParse(t, counted)
+	m := mustParse(t, withCounts)
 	e := m.Expand()
 	want := `version: 1
 computers:
@@ -64,7 +64,7 @@ placement:
 	if again := e.Expand(); !equal(e, again) {
 		t.Errorf("expanded twice, it is\n%s", again.YAML())
 	}
-	if !equal(m, mustParse(t, counted)) {
+	if !equal(m, mustParse(t, withCounts)) {
 		t.Error("Expand changed the model")
 	}
 }
@@ -91,9 +91,9 @@ func wipe(v reflect.Value) {
 
 func TestCopiesShareNothingWithTheOriginal(t *testing.T) {
 	for name, copyOf := range map[string]func(*Model) *Model{"Clone": (*Model).Clone, "Expand": (*Model).Expand} {
-		m := mustParse(t, counted)
+		m := mustParse(t, withCounts)
 		wipe(reflect.ValueOf(copyOf(m)).Elem())
-		if !equal(m, mustParse(t, counted)) {
+		if !equal(m, mustParse(t, withCounts)) {
 			t.Errorf("after %s and a change to the copy, the model is\n%s", name, m.YAML())
 		}
 	}

@@ -95,7 +95,7 @@ func TestLoadUnreadable(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(tidy))
-	f.Add([]byte(counted))
+	f.Add([]byte(withCounts))
 	f.Add([]byte(asJSON(f, []byte(tidy), "\t")))
 	for _, name := range []string{"syntax.txtar", "form.txtar", "meaning.txtar", "warnings.txtar"} {
 		for pair := range slices.Chunk(archive(f, name).Files, 2) {

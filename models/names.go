@@ -3,8 +3,9 @@ package models
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/outlast/outlast/internal/counted"
 )
 
 // A namespace holds the names of hardware, or those of software.
@@ -44,16 +45,12 @@ func (ns *namespace) declare(section, name string, count int) (taken *clash) {
 			taken = &clash{name, first, r}
 		}
 	}
-	if count <= 0 {
-		e.pieces = []string{name}
-		claim(name, 0)
-	} else {
+	if count > 0 {
 		claim(name, wholeEntry)
-		e.pieces = make([]string, count)
-		for i := range e.pieces {
-			e.pieces[i] = name + strconv.Itoa(i)
-			claim(e.pieces[i], i)
-		}
+	}
+	e.pieces = counted.Names(name, max(count, 0))
+	for i, piece := range e.pieces {
+		claim(piece, i)
 	}
 	ns.entries = append(ns.entries, e)
 	return taken

@@ -36,7 +36,7 @@ func schemaError(t *testing.T, schema *jsonschema.Schema, text []byte) error {
 func TestSchemaOnWholeModels(t *testing.T) {
 	schema := compiledSchema(t)
 	good := goodFiles(t)
-	good["tidy"], good["counted"] = []byte(tidy), []byte(counted)
+	good["tidy"], good["counted"] = []byte(tidy), []byte(withCounts)
 	for name, text := range good {
 		for _, text := range [][]byte{text, mustParse(t, string(text)).YAML()} {
 			if err := schemaError(t, schema, text); err != nil {

@@ -95,7 +95,7 @@ func TestNamesAreStringsToOtherReaders(t *testing.T) {
 }
 
 func TestAnnotatedYAML(t *testing.T) {
-	m := mustParse(t, counted)
+	m := mustParse(t, withCounts)
 	got := string(m.AnnotatedYAML("Made by hand.\n\nMind that.", func(p ...string) string { return strings.Join(p, "/") }))
 	for _, want := range []string{
 		"# Made by hand.\n#\n# Mind that.\n# version\nversion: 1\n",

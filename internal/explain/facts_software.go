@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/outlast/outlast/internal/counted"
 	"github.com/outlast/outlast/internal/explain/phrase"
-	"github.com/outlast/outlast/internal/explain/whatif"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
@@ -120,7 +120,7 @@ func (v *survey) softwareState(e softwareEntry) {
 	if !e.Stateful() {
 		return
 	}
-	key, i, pieces := "resumable", e.index, setOf(whatif.Pieces(e.Name, e.Count))
+	key, i, pieces := "resumable", e.index, setOf(counted.Names(e.Name, e.Count))
 	if e.PersistentState {
 		key = "persistentState"
 	}

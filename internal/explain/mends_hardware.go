@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/outlast/outlast/internal/counted"
 	"github.com/outlast/outlast/internal/explain/phrase"
 	"github.com/outlast/outlast/internal/explain/whatif"
 	"github.com/outlast/outlast/internal/text"
@@ -69,7 +70,7 @@ func (w *workshop) addSupplies(ctx context.Context) {
 		if wanted == 0 || !w.inCore(h.Name, "power") {
 			continue
 		}
-		first, _ := sys.HardwareNamed(whatif.Pieces(h.Name, h.Count)[0])
+		first, _ := sys.HardwareNamed(counted.Names(h.Name, h.Count)[0])
 		has := sys.Hardware[first].Power
 		for other, source := range sys.Hardware {
 			if has.Has(other) || source.Type != sys.Hardware[has[0]].Type {

@@ -5,9 +5,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/counted"
 	"github.com/outlast/outlast/internal/explain/whatif"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/models"
@@ -94,10 +94,7 @@ func withMore(m *models.Model, i, n int) *models.Model {
 	twin := like
 	twin.Name, twin.Provides, twin.Count = whatif.FreshName(m, like.Name), "", 0
 	twin.SingleInstance = like.SingleInstance || like.Count > 0
-	var names []string
-	for k := range n {
-		names = append(names, twin.Name+strconv.Itoa(k))
-	}
+	names := counted.Names(twin.Name, n)
 	if twin.Count = n; like.RemoteUse && (twin.SingleInstance || twin.PersistentState) {
 		// As one entry they are known to be alike, which spares the engine their permutations.
 		m.Software, m.Critical = append(m.Software, twin), append(m.Critical, twin.Name)

@@ -3,9 +3,9 @@ package whatif
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/outlast/outlast/internal/counted"
 	"github.com/outlast/outlast/models"
 )
 
@@ -43,7 +43,7 @@ func spellOut(m *models.Model, entry *models.Hardware) {
 	for _, h := range Hardware(m) {
 		for _, names := range []*[]string{&h.Power, &h.Needs} {
 			if at := slices.Index(*names, entry.Name); at >= 0 {
-				*names = slices.Replace(*names, at, at+1, Pieces(entry.Name, entry.Count)...)
+				*names = slices.Replace(*names, at, at+1, counted.Names(entry.Name, entry.Count)...)
 			}
 		}
 	}
@@ -59,18 +59,6 @@ func Hardware(m *models.Model) []*models.Hardware {
 		all = append(all, &m.Devices[i])
 	}
 	return all
-}
-
-// Pieces returns the names that an entry stands for.
-func Pieces(name string, count int) []string {
-	if count == 0 {
-		return []string{name}
-	}
-	names := make([]string, count)
-	for i := range names {
-		names[i] = name + strconv.Itoa(i)
-	}
-	return names
 }
 
 // FreshName returns a name like the given one that starts no name, type or functionality of the model.

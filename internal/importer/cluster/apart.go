@@ -3,6 +3,7 @@ package cluster
 import (
 	"slices"
 
+	"github.com/outlast/outlast/internal/counted"
 	"github.com/outlast/outlast/models"
 )
 
@@ -39,7 +40,7 @@ func (b *builder) apartSets(w *Workload, by string) [][]string {
 	var singles [][]string
 	for _, s := range b.entries[w] {
 		entries = append(entries, s.Name)
-		for _, name := range spellOut(s.Name, s.Count) {
+		for _, name := range counted.Names(s.Name, s.Count) {
 			singles = append(singles, []string{name})
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/outlast/outlast/internal/counted"
 	"github.com/outlast/outlast/models"
 )
 
@@ -89,17 +90,17 @@ func (b *builder) computer(i int, asked map[string]bool) models.Computer {
 // countAlikeComputers writes node0, node1 … as one entry with a count.
 func (b *builder) countAlikeComputers() {
 	all := b.model.Computers
-	counted := all[0]
-	counted.Name, counted.Count, counted.Type = counted.Type, len(all), ""
-	for i, name := range spellOut(counted.Name, len(all)) {
+	entry := all[0]
+	entry.Name, entry.Count, entry.Type = entry.Type, len(all), ""
+	for i, name := range counted.Names(entry.Name, len(all)) {
 		like := all[0]
 		like.Name = name
 		if !reflect.DeepEqual(all[i], like) {
 			return
 		}
 	}
-	b.model.Computers = []models.Computer{counted}
-	b.comments[[2]string{"computers", counted.Name}] = b.comments[[2]string{"computers", all[0].Name}]
+	b.model.Computers = []models.Computer{entry}
+	b.comments[[2]string{"computers", entry.Name}] = b.comments[[2]string{"computers", all[0].Name}]
 }
 
 // addDomains adds a device for each zone, region or rack, and returns those that each node needs.

@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/outlast/outlast/internal/counted"
 )
 
 // A namer hands out names that differ from each other, also once counts are spelled out.
@@ -30,7 +32,7 @@ func (n namer) take(wanted string) string {
 func (n namer) takeCounted(owned string, count int) string {
 	name := owned
 	for {
-		names := spellOut(name, count)
+		names := counted.Names(name, count)
 		free := name == owned || !n[name]
 		for _, each := range names {
 			free = free && !n[each]
@@ -43,16 +45,4 @@ func (n namer) takeCounted(owned string, count int) string {
 		}
 		name += "-"
 	}
-}
-
-// spellOut returns the names that an entry with that count stands for.
-func spellOut(name string, count int) []string {
-	if count == 0 {
-		return []string{name}
-	}
-	names := make([]string, count)
-	for i := range names {
-		names[i] = name + strconv.Itoa(i)
-	}
-	return names
 }

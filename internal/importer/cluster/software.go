@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/outlast/outlast/internal/counted"
 	"github.com/outlast/outlast/models"
 )
 
@@ -168,9 +169,12 @@ func (b *builder) addReplicas(w *Workload, names namer) {
 			name, count = names.takeCounted(name, len(set)), len(set)
 		}
 		s := b.component(w, name, set[0])
+		if w.Quorum != "" {
+			s.Protocols = []string{} // the members are the replication
+		}
 		s.Count, s.SingleInstance = count, count == 0 && !s.PersistentState
 		b.add(w, s)
-		for i, each := range spellOut(name, count) {
+		for i, each := range counted.Names(name, count) {
 			b.deploy(each, set[i].Node)
 		}
 	}
