@@ -21,12 +21,16 @@ func parseDocument(r *report, data []byte) *yaml.Node {
 		return nil
 	}
 	// A value costs the parser some 200 bytes, so count before parsing.
-	if countSeparators(text) > maxValues {
+	separators := countSeparators(text)
+	if separators > maxValues {
 		r.add(start, "the file has more than the limit of %d values", maxValues)
 		return nil
 	}
 	if offset := tooDeep(text); offset >= 0 {
 		r.add(offsetPos(r, text, offset), "values are nested deeper than the limit of %d levels", maxDepth)
+		return nil
+	}
+	if separators > skimAbove && !skimLimits(r, text) {
 		return nil
 	}
 	var root *yaml.Node
@@ -91,11 +95,11 @@ func (m measurer) measure(n *yaml.Node, depth int) (e extent, ok bool) {
 		}
 		e = extent{e.values + c.values, e.bytes + c.bytes, max(e.depth, c.depth+1)}
 		if e.values > maxValues {
-			m.add(m.nodePos(child), "with its aliases expanded, the file has more than the limit of %d values", maxValues)
+			m.add(m.nodePos(child), tooManyValues, maxValues)
 			return e, false
 		}
 		if e.bytes > maxExpandedSize {
-			m.add(m.nodePos(child), "with its aliases expanded, the file is larger than the limit of %d MiB", maxExpandedSize>>20)
+			m.add(m.nodePos(child), tooMuchText, maxExpandedSize>>20)
 			return e, false
 		}
 	}

@@ -27,6 +27,14 @@ const (
 	maxProblems = 200
 )
 
+// Refusals that come before parsing for a large file, and after it for a small one.
+const (
+	tooManyValues = "with its aliases expanded, the file has more than the limit of %d values"
+	tooMuchText   = "with its aliases expanded, the file is larger than the limit of %d MiB"
+	tooManyPieces = "the model has more than the limit of %d %s, with each count spelled out"
+	totalTooLarge = "the total of %s over all %s is above the limit of 2^60"
+)
+
 // checkCounts reports whether the names that counts make are few and short enough to spell out.
 func checkCounts(r *report, m *Model) bool {
 	ok, total := true, 0
@@ -41,7 +49,7 @@ func checkCounts(r *report, m *Model) bool {
 			r.at(p.to("count"), "count makes names longer than the limit of %d bytes", maxNameLength)
 			ok = false
 		case max(count, 1) > limit-total:
-			r.at(p.to("count"), "the model has more than the limit of %d %s, with each count spelled out", limit, what)
+			r.at(p.to("count"), tooManyPieces, limit, what)
 			ok, total = false, limit+1
 		default:
 			total += max(count, 1)
@@ -107,7 +115,7 @@ func (v *validator) checkTotals() {
 			switch {
 			case amount <= 0 || amount > maxAmount || total > maxTotal:
 			case amount > (maxTotal-total)/n:
-				v.at(path{section, name, resource}, "the total of %s over all %s is above the limit of 2^60", quote(resource), section)
+				v.at(path{section, name, resource}, totalTooLarge, quote(resource), section)
 				totals[resource] = maxTotal + 1
 			default:
 				totals[resource] += amount * n

@@ -56,6 +56,38 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+// A slip at the end shows that the refusal came before parsing.
+func TestLargeFileIsRefusedUnparsed(t *testing.T) {
+	padding := "x-padding: [" + strings.Repeat("a,", skimAbove) + "]\n"
+	past := pastLimits()
+	for _, want := range []string{
+		"expanded, the file has more than the limit", "expanded, the file is larger than the limit",
+		"limit of 100000 computers and devices", "limit of 250000 components",
+		`the total of "ram" over all computers`, `the total of "disk" over all software`,
+	} {
+		_, err := Parse("m.yaml", []byte(padding+past[want]+"\n\tslip"))
+		if got := problemsOf(t, err).Error(); !strings.Contains(got, want) {
+			t.Errorf("got %.300s, want %s", got, want)
+		}
+	}
+}
+
+func TestSkimAcceptsWhatIsAtTheLimits(t *testing.T) {
+	text := `computers:
+  a: &a {count: 1024, ram: 1Pi} # count: 999999
+  count: {count: 98976, ram: 0, resources: {count: 999999}}
+software:
+  s:
+    count: 250000
+    os: "count: 999999"
+atLeast: {s: 1}
+` + failuresAndCritical
+	mustParse(t, text)
+	if r := (&report{source: &source{}}); !skimLimits(r, []byte(text)) {
+		t.Error(r.err())
+	}
+}
+
 func TestBracketsInTextAreNotNesting(t *testing.T) {
 	open := strings.Repeat("[{- ", maxDepth)
 	mustParse(t, strings.ReplaceAll(`# OPEN

@@ -24,6 +24,10 @@ func plainText(r *report, data []byte) (text []byte, ok bool) {
 		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	}
 	for i := 0; i < len(text); {
+		if ' ' <= text[i] && text[i] <= '~' { // nearly all of a file
+			i++
+			continue
+		}
 		c, size := utf8.DecodeRune(text[i:])
 		switch {
 		case c == utf8.RuneError && size == 1:

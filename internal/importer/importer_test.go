@@ -135,6 +135,7 @@ func TestOrdinaryFilesReadAsCleanOnes(t *testing.T) {
 func TestErrorsNameLineAndCause(t *testing.T) {
 	shop, stack := fixture(t, "shop.yaml"), fixture(t, "stack.yaml")
 	edit := func(text, old, with string) string { return strings.Replace(text, old, with, 1) }
+	large := strings.Repeat("x", 33<<20)
 	bomb := "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n"
 	for _, n := range "123456789" {
 		bomb += "a" + string(n) + ": &a" + string(n) + " [" + strings.Repeat("*a"+string(n-1)+", ", 10) + "]\n"
@@ -168,7 +169,11 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		{"a: &a [*a]", "inside its own anchor"},
 		{strings.Repeat("[", 500) + strings.Repeat("]", 500), "nested deeper"},
 		{"a: " + strings.Repeat("{a: ", 50_000), "nested deeper"},
-		{"a: " + strings.Repeat("x", 33<<20), "larger than the limit of 32 MiB"},
+		{"a: " + large, "larger than the limit of 32 MiB"},
+		{`{"data": {"a": "` + large + `"}}`, ":1: this document is larger than the limit of 32 MiB"},
+		{"{\"items\": [{},\n{\"a\": \"" + large + `"}]}`, ":2: this document is larger than the limit of 32 MiB"},
+		{`{"items": [` + strings.Repeat(`{"a": "]}`+large[:1<<20]+"\"},\n", 33), ":34: the JSON ends inside an object or list"},
+		{"z: " + large[:1<<20] + "\n" + bomb + "\n\tslip", "aliases expand to more than the limit"},
 		{edit(stack, "0.1", "0,1"), ":14: services.web.deploy.resources.reservations.cpus: a comma"},
 		{edit(stack, "2G", "lots"), ":15: services.web.deploy.resources.reservations.memory: expected a size"},
 		{edit(stack, "replicas: 2", "replicas: ${N}"), "the variable N is not set"},

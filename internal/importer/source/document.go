@@ -22,6 +22,9 @@ type Document struct {
 func Documents(name string, text []byte, visit func(Document) error) error {
 	r := &reader{name: name, visit: visit}
 	if start := bytes.TrimSpace(text); len(start) > 0 && (start[0] == '{' || start[0] == '[') {
+		if err := r.checkJSONSizes(text); err != nil {
+			return err
+		}
 		// Flow-style YAML starts like JSON, and the YAML parser has the better messages.
 		if values, ok := splitJSON(text); ok {
 			return r.readJSON(text, values)
@@ -48,9 +51,13 @@ func (r *reader) errorAt(line int, format string, args ...any) error {
 
 func (r *reader) checkSize(s span) error {
 	if len(s.text) > maxDocumentSize {
-		return r.errorAt(s.line, "this document is larger than the limit of %d MiB for one object, or a list with aliases across its items", maxDocumentSize>>20)
+		return r.tooLarge(s.line)
 	}
 	return nil
+}
+
+func (r *reader) tooLarge(line int) error {
+	return r.errorAt(line, "this document is larger than the limit of %d MiB for one object, or a list with aliases across its items", maxDocumentSize>>20)
 }
 
 func (r *reader) value(node *yaml.Node) Value { return Value{node: node, file: r.name} }

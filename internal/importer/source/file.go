@@ -120,25 +120,41 @@ func (f File) Text(stdin io.Reader) ([]byte, error) {
 	return data, nil
 }
 
-// readLimited reads in pieces, so that refusing a stream costs no more memory than the limit.
+// readLimited never copies much: a long stream gets room for the limit at once,
+// which costs memory only as it fills.
 func readLimited(in io.Reader, expected int64) ([]byte, error) {
-	var pieces [][]byte
-	for size, next := 0, max(expected+1, 32<<10); size <= maxFileSize && expected <= maxFileSize; next = min(2*next, 4<<20) {
-		piece := make([]byte, next)
-		n, err := io.ReadFull(in, piece)
-		pieces, size = append(pieces, piece[:n]), size+n
-		atEnd := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
-		if atEnd && len(pieces) == 1 {
-			return pieces[0], nil
+	var data []byte
+	for _, room := range []int64{max(expected+1, 1<<20), maxFileSize + 1} {
+		if expected > maxFileSize {
+			break
 		}
-		if atEnd && size <= maxFileSize {
-			return bytes.Join(pieces, nil), nil
-		}
-		if err != nil && !atEnd {
+		grown := make([]byte, room)
+		before := copy(grown, data)
+		n, err := io.ReadFull(in, grown[before:])
+		data = grown[:before+n]
+		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+			return data, nil
+		} else if err != nil {
 			return nil, err
 		}
+		expected = int64(len(data))
 	}
 	return nil, fmt.Errorf("the file is larger than the limit of %d MiB; split it, by namespace for instance", maxFileSize>>20)
+}
+
+// shrink is bytes.ReplaceAll in place, for a replacement that is no longer than old.
+func shrink(data []byte, old, replacement string) []byte {
+	out := data[:0]
+	for {
+		before, after, found := bytes.Cut(data, []byte(old))
+		if !found && len(out) == 0 {
+			return data
+		}
+		if out, data = append(out, before...), after; !found {
+			return out
+		}
+		out = append(out, replacement...)
+	}
 }
 
 func normalize(data []byte) ([]byte, error) {
@@ -155,9 +171,7 @@ func normalize(data []byte) ([]byte, error) {
 	// Files joined with cat have a byte-order mark each; DOS ended a file with Ctrl-Z;
 	// text from a web page has no-break spaces.
 	for _, r := range [][2]string{{"\r\n", "\n"}, {"\r", "\n"}, {"\n\ufeff", "\n"}, {"\x1a", ""}, {"\u00a0", " "}} {
-		if old := []byte(r[0]); bytes.Contains(data, old) {
-			data = bytes.ReplaceAll(data, old, []byte(r[1]))
-		}
+		data = shrink(data, r[0], r[1])
 	}
 	// Names are ASCII in both formats, so stray Latin-1 can only be in text that does not matter.
 	if !utf8.Valid(data) {

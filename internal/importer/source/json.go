@@ -13,6 +13,63 @@ type skipped struct{}
 
 func (*skipped) UnmarshalJSON([]byte) error { return nil }
 
+// checkJSONSizes refuses an oversized object, or a large file that is cut short, before a
+// decoder buffers it. An item of a list counts by itself, and not towards the list.
+func (r *reader) checkJSONSizes(text []byte) error {
+	if len(text) <= maxDocumentSize {
+		return nil
+	}
+	lines := lineCounter{span: span{text, 1}}
+	var depth, listDepth, start, itemStart, itemBytes int
+	var lastString []byte
+	for i := 0; i < len(text); i++ {
+		switch text[i] {
+		case '"':
+			end := stringEnd(text, i)
+			lastString, i = text[i+1:end], end
+		case '{', '[':
+			if depth == 0 {
+				start, itemBytes = i, 0
+			}
+			if depth++; listDepth > 0 && depth == listDepth+1 {
+				itemStart = i
+			} else if text[i] == '[' && (depth == 1 || depth == 2 && bytes.EqualFold(lastString, []byte("items"))) {
+				listDepth = depth
+			}
+		case '}', ']':
+			if depth--; listDepth > 0 && depth == listDepth {
+				itemBytes += i - itemStart
+			} else if depth < listDepth {
+				listDepth = 0
+			}
+		case ',':
+		default:
+			continue
+		}
+		if inItem := listDepth > 0 && depth > listDepth; inItem && i-itemStart > maxDocumentSize {
+			return r.tooLarge(lines.at(itemStart))
+		} else if !inItem && depth > 0 && i-start-itemBytes > maxDocumentSize {
+			return r.tooLarge(lines.at(start))
+		}
+	}
+	if depth > 0 {
+		return r.errorAt(lines.at(len(text)), "the JSON ends inside an object or list; the file was cut short")
+	}
+	return nil
+}
+
+// stringEnd returns the offset of the quote that closes the one at start, or the text's length.
+func stringEnd(text []byte, start int) int {
+	for i := start + 1; i < len(text); i++ {
+		if text[i] == '"' {
+			return i
+		} else if text[i] == '\\' {
+			i++
+		}
+	}
+	return len(text)
+}
+
 func (r *reader) readJSON(text []byte, values [][2]int) error {
 	lines := lineCounter{span: span{text, 1}}
 	for _, v := range values {
@@ -61,9 +118,8 @@ type jsonParser struct {
 	dec   *json.Decoder
 	lines lineCounter
 	// With lazy set, the elements of a list of objects are left in items, unparsed.
-	lazy      bool
-	items     []span
-	itemBytes int
+	lazy  bool
+	items []span
 }
 
 func newJSONParser(r *reader, s span) *jsonParser {
@@ -84,9 +140,6 @@ func (p *jsonParser) parseValue(depth int, holdsObjects bool) (*yaml.Node, error
 		return nil, p.errorAt(line, "not valid JSON")
 	case depth > maxDepth:
 		return nil, p.tooDeep(line)
-	}
-	if err := p.checkSize(span{p.lines.text[p.itemBytes:p.offset()], line}); err != nil {
-		return nil, err
 	}
 	node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Line: line}
 	switch token := token.(type) {
@@ -138,8 +191,6 @@ func (p *jsonParser) setAside() error {
 		return err
 	}
 	text := bytes.TrimLeft(p.lines.text[start:p.offset()], ", \t\n")
-	item := span{text, p.lines.at(p.offset() - len(text))}
-	p.items = append(p.items, item)
-	p.itemBytes += p.offset() - start
-	return p.checkSize(item)
+	p.items = append(p.items, span{text, p.lines.at(p.offset() - len(text))})
+	return nil
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"gopkg.in/yaml.v3"
+
+	"github.com/outlast/outlast/internal/skim"
 )
 
 func (r *reader) readYAML(text []byte) error {
@@ -134,7 +136,7 @@ func splitItems(doc span) (frame span, items []span) {
 		}
 		offset += len(l)
 	}
-	if len(starts) == 0 {
+	if len(starts) == 0 || len(doc.text)-(end-starts[0]) > maxDocumentSize {
 		return doc, nil
 	}
 	lines := lineCounter{span: doc}
@@ -147,6 +149,9 @@ func splitItems(doc span) (frame span, items []span) {
 
 func (r *reader) parseYAML(s span) ([]*yaml.Node, error) {
 	if err := r.checkSize(s); err != nil {
+		return nil, err
+	}
+	if err := r.skimAliases(s); err != nil {
 		return nil, err
 	}
 	var nodes []*yaml.Node
@@ -183,7 +188,7 @@ func (r *reader) resolve(node *yaml.Node, lineOffset, depth int, anchors map[*ya
 		case !complete:
 			return extent{}, r.errorAt(node.Line, "an alias stands inside its own anchor")
 		case r.aliased > maxAliased:
-			return extent{}, r.errorAt(node.Line, "aliases expand to more than the limit of %d values", maxAliased)
+			return extent{}, r.tooManyAliased(node.Line)
 		case depth+size.depth > maxDepth:
 			return extent{}, r.tooDeep(node.Line)
 		}
@@ -202,6 +207,28 @@ func (r *reader) resolve(node *yaml.Node, lineOffset, depth int, anchors map[*ya
 		anchors[node] = size
 	}
 	return size, nil
+}
+
+// skimAliases spares parsing a large document whose aliases pass the limit.
+func (r *reader) skimAliases(s span) error {
+	const cheapToParse = 512 << 10
+	if len(s.text) <= cheapToParse || !bytes.Contains(s.text, []byte("*")) {
+		return nil
+	}
+	aliased := r.aliased
+	for token := range skim.Tokens(s.text) {
+		if !token.Alias {
+			continue
+		}
+		if aliased += token.Size.Values; aliased > maxAliased {
+			return r.tooManyAliased((&lineCounter{span: s}).at(token.Offset))
+		}
+	}
+	return nil
+}
+
+func (r *reader) tooManyAliased(line int) error {
+	return r.errorAt(line, "aliases expand to more than the limit of %d values", maxAliased)
 }
 
 func (r *reader) tooDeep(line int) error {

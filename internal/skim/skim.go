@@ -1,0 +1,147 @@
+// Package skim walks YAML without building a tree, so that a large file that
+// is past a limit can be refused before the parser spends 200 bytes a value on it.
+//
+// It checks nothing, and stops without a word at syntax that it does not know.
+// So what it yields is part of what the parser would find, and never more.
+package skim
+
+import (
+	"bytes"
+	"iter"
+)
+
+// A Token is a key, a scalar or an alias. It is valid until the next one.
+type Token struct {
+	// Path has the keys that lead here, with nil for an item of a list. A key's path ends in itself.
+	Path   [][]byte
+	Offset int
+	Text   []byte // without quotes, but with escapes as written; empty for an alias
+	Key    bool
+	Alias  bool
+	// Size is that of the text, or of what an alias stands for, and Total that of all tokens so far.
+	Size, Total Size
+}
+
+// A Size counts keys and scalars, and their bytes, with aliases written out.
+type Size struct{ Values, Bytes int }
+
+// A frame is something that is open: a key, an item, a bracket or an anchor.
+type frame struct {
+	column  int
+	item    bool
+	bracket bool
+	depth   int // of the path outside it
+	anchor  []byte
+	before  Size
+}
+
+type walker struct {
+	Token
+	text      []byte
+	at        int
+	lineStart int
+	brackets  int
+	open      []frame
+	anchors   map[string]Size
+	// A scalar after a value continues it, and a key after an anchor on its line takes the anchor.
+	afterValue, afterAnchor bool
+}
+
+// Tokens yields the tokens of text, which has Unix line ends. Sizes can double
+// with each alias, so the caller must stop at its limit before they overflow.
+func Tokens(text []byte) iter.Seq[*Token] {
+	return func(yield func(*Token) bool) {
+		w := &walker{text: text, anchors: map[string]Size{}}
+		for w.at < len(text) {
+			if found, ok := w.step(); !ok || found && !yield(&w.Token) {
+				return
+			}
+		}
+	}
+}
+
+// step reads one piece of syntax.
+func (w *walker) step() (found, ok bool) {
+	switch c, column := w.text[w.at], w.at-w.lineStart; {
+	case c == ' ' || c == '\t':
+		w.at++
+	case c == '\n':
+		w.at++
+		w.lineStart, w.afterAnchor = w.at, false
+	case c == '#' || c == '%' && column == 0:
+		w.at = w.lineEnd(w.at)
+	case column == 0 && bytes.HasPrefix(w.text[w.at:], []byte("---")) && w.blank(w.at+3):
+		w.closeWhile(func(frame) bool { return true })
+		w.at += 3
+	case c == '-' && w.brackets == 0 && w.blank(w.at+1):
+		w.closeWhile(func(f frame) bool { return f.column > column || f.column == column && f.item })
+		w.push(frame{column: column, item: true})
+		w.Path = append(w.Path, nil)
+		w.at++
+	case c == '[' || c == '{':
+		w.push(frame{bracket: true})
+		if c == '[' {
+			w.Path = append(w.Path, nil)
+		}
+		w.brackets++
+		w.at++
+	case w.brackets > 0 && (c == ',' || c == ']' || c == '}'):
+		w.closeWhile(func(f frame) bool { return !f.bracket })
+		if w.afterValue = c != ','; w.afterValue {
+			w.close()
+		}
+		w.at++
+	case w.afterValue && (c == '&' || c == '*'), c == '?', c == '!':
+		return false, false
+	case c == '&':
+		f := w.top()
+		w.push(frame{column: f.column, item: f.item, anchor: w.name(), before: w.Total})
+		w.afterAnchor = true
+	case c == '*':
+		w.Offset, w.Text, w.Key, w.Alias, w.afterValue = w.at, nil, false, true, true
+		w.add(w.anchors[string(w.name())])
+		return true, true
+	case (c == '|' || c == '>') && w.brackets == 0:
+		w.skipBlockScalar()
+	default:
+		ok = w.scalar(column)
+		return ok, ok
+	}
+	return false, len(w.open) <= maxOpen
+}
+
+// maxOpen bounds the memory that a walk takes; no caller accepts nesting near it.
+const maxOpen = 10_000
+
+func (w *walker) top() frame {
+	if len(w.open) == 0 {
+		return frame{column: -1}
+	}
+	return w.open[len(w.open)-1]
+}
+
+func (w *walker) push(f frame) {
+	f.depth = len(w.Path)
+	w.open, w.afterValue, w.afterAnchor = append(w.open, f), false, false
+}
+
+func (w *walker) close() {
+	f := w.top()
+	w.open, w.Path = w.open[:len(w.open)-1], w.Path[:f.depth]
+	if f.bracket {
+		w.brackets--
+	}
+	if f.anchor != nil {
+		w.anchors[string(f.anchor)] = Size{w.Total.Values - f.before.Values, w.Total.Bytes - f.before.Bytes}
+	}
+}
+
+func (w *walker) closeWhile(done func(frame) bool) {
+	for len(w.open) > 0 && done(w.top()) {
+		w.close()
+	}
+}
+
+func (w *walker) add(s Size) {
+	w.Size, w.Total = s, Size{w.Total.Values + s.Values, w.Total.Bytes + s.Bytes}
+}

@@ -1,0 +1,115 @@
+package models
+
+import (
+	"bytes"
+
+	"github.com/outlast/outlast/internal/skim"
+)
+
+// skimAbove is the number of separators from which parsing would make a refusal costly.
+// A smaller file is parsed first, and so gets all its errors at once.
+const skimAbove = 100_000
+
+// skimLimits reports the first limit on aliases, counts or totals that the text plainly
+// passes. What it misses, such as a count behind an alias, is found after parsing.
+func skimLimits(r *report, text []byte) (ok bool) {
+	refuse := func(offset int, format string, args ...any) bool {
+		r.add(offsetPos(r, text, offset), format, args...)
+		return false
+	}
+	hardware, components := 0, 0
+	sections := map[string]*tally{
+		"computers": {pieces: &hardware, limit: maxHardware, what: "computers and devices"},
+		"devices":   {pieces: &hardware, limit: maxHardware, what: "computers and devices"},
+		"software":  {pieces: &components, limit: maxComponents, what: "components"},
+	}
+	var section string
+	var t *tally
+	for token := range skim.Tokens(text) {
+		switch {
+		case token.Total.Values > maxValues:
+			return refuse(token.Offset, tooManyValues, maxValues)
+		case token.Total.Bytes > maxExpandedSize:
+			return refuse(token.Offset, tooMuchText, maxExpandedSize>>20)
+		case token.Key && len(token.Path) == 1:
+			section = bareKey(string(token.Text))
+			t = sections[section]
+		case t == nil || len(token.Path) < 2 || token.Path[1] == nil || string(token.Path[1]) == "<<":
+		default:
+			t.read(token)
+			if *t.pieces > t.limit {
+				return refuse(token.Offset, tooManyPieces, t.limit, t.what)
+			}
+			if resource := t.overTotal(); resource != "" {
+				return refuse(token.Offset, totalTooLarge, quote(resource), section)
+			}
+		}
+	}
+	return true
+}
+
+// A tally adds up the entries of a section.
+type tally struct {
+	pieces *int
+	limit  int
+	what   string
+	totals map[string]int64 // of the entries before the current one
+
+	count   int64
+	amounts []namedAmount
+}
+
+type namedAmount struct {
+	resource string
+	amount   int64
+}
+
+// read takes a token of an entry. A value that does not parse counts as nothing.
+func (t *tally) read(token *skim.Token) {
+	under := func(key string) bool { return bytes.EqualFold(token.Path[2], []byte(key)) }
+	add := func(resource string, parse func(string) (int64, error)) {
+		// Smaller amounts could not reach the limit on a total.
+		if n, err := parse(string(token.Text)); err == nil && n > maxTotal/maxComponents {
+			t.amounts = append(t.amounts[:min(len(t.amounts), maxSkimmedAmounts)], namedAmount{resource, n})
+		}
+	}
+	switch depth := len(token.Path); {
+	case token.Key && depth == 2:
+		t.startEntry()
+	case token.Key || token.Alias:
+	case depth == 3 && under("count"):
+		if n, err := parseWhole(string(token.Text), maxNumber); err == nil && n > t.count {
+			*t.pieces, t.count = *t.pieces+int(n-t.count), n
+		}
+	case depth == 3 && under("cores"):
+		add("cores", ParseCores)
+	case depth == 3 && under("ram"):
+		add("ram", ParseRAM)
+	case depth == 4 && under("resources"):
+		add(string(token.Path[3]), parseResource)
+	}
+}
+
+// maxSkimmedAmounts keeps the work for each token small.
+const maxSkimmedAmounts = 8
+
+func (t *tally) startEntry() {
+	if t.totals == nil {
+		t.totals = map[string]int64{}
+	}
+	for _, a := range t.amounts {
+		t.totals[a.resource] += a.amount * t.count
+	}
+	*t.pieces++
+	t.count, t.amounts = 1, t.amounts[:0]
+}
+
+// overTotal names a resource whose total the current entry takes past the limit.
+func (t *tally) overTotal() string {
+	for _, a := range t.amounts {
+		if a.amount > (maxTotal-t.totals[a.resource])/max(t.count, 1) {
+			return a.resource
+		}
+	}
+	return ""
+}
