@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"errors"
+	"io"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -18,6 +20,7 @@ of actions, so sat alone does not prove resilience. The lazy encoding has no one
   outlast encode car.yaml | z3 -in`,
 		define: func(s *session, flags *pflag.FlagSet) action {
 			o := newSolveOptions(s, flags).encodingFlags("tree").definitionFlags().failedFlag().limitFlags()
+			s.jsonFlag(flags)
 			return func(ctx context.Context, args []string) error { return s.encode(ctx, o, args[0]) }
 		},
 	}
@@ -36,8 +39,16 @@ func (s *session) encode(ctx context.Context, o *solveOptions, path string) erro
 	if err != nil {
 		return err
 	}
-	if err = eng.WriteSMTLIB(ctx, s.stdout, p); errors.Is(err, encode.ErrTooLarge) {
-		return stopped{err}
+	var out io.Writer = s.stdout
+	var formula strings.Builder
+	if s.json {
+		out = &formula
 	}
-	return err
+	switch err := eng.WriteSMTLIB(ctx, out, p); {
+	case errors.Is(err, encode.ErrTooLarge):
+		return stopped{err}
+	case err != nil || !s.json:
+		return err
+	}
+	return s.printJSON(map[string]string{"smtlib": formula.String()})
 }

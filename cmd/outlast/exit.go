@@ -84,6 +84,15 @@ func (s *session) printError(err error) {
 	}
 }
 
+// printErrorJSON prints the one object of a command that has no answer. run reports lost output.
+func (s *session) printErrorJSON(err error) {
+	if stop, ok := errors.AsType[stopped](err); ok {
+		_ = s.printJSON(unknownJSON{engine.Unknown, stop.cause.Error()})
+	} else if err != errNo && err != errUnknown { //nolint:errorlint // as in printError
+		_ = s.printJSON(map[string]string{"error": err.Error()})
+	}
+}
+
 // guard turns a panic into a fault. Go would exit with 2, which here means bad input.
 func guard(f func() error) (err error) {
 	defer func() {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 
@@ -75,6 +76,10 @@ func defineImportFlags(flags *pflag.FlagSet) func() (cluster.Options, error) {
 		o.NetworkVolumes, o.SingleFault = volumes == "network", !flags.Changed("failures")
 		if flags.Changed("nodes") && (o.Nodes < 1 || o.Nodes > cluster.MaxNodes) {
 			return o, fmt.Errorf("--nodes must be from 1 to the limit of %d", cluster.MaxNodes)
+		}
+		// An unset shell variable must not leave nothing critical, and so everything resilient.
+		if flags.Changed("critical") && len(o.Critical) == 0 {
+			return o, errors.New("--critical is empty; name workloads, or leave the flag out for all of them")
 		}
 		for _, text := range *resources {
 			if err := o.AddNodeResource(text); err != nil {

@@ -12,12 +12,12 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/pflag"
 
-	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/text"
 )
 
@@ -84,6 +84,9 @@ func untilSignalled() context.Context {
 // run carries out a command line and returns the exit code.
 func (s *session) run(ctx context.Context, args []string) int {
 	err := guard(func() error { return s.dispatch(ctx, args) })
+	if err != nil && s.json && !s.printedJSON {
+		s.printErrorJSON(err)
+	}
 	// An answer that was not delivered must not pass for one that was.
 	if lost := s.stdout.Flush(); lost != nil && exitCode(err) != exitFault {
 		err = lost
@@ -103,6 +106,7 @@ func (s *session) dispatch(ctx context.Context, args []string) error {
 	}
 	flags, act := c.flagSet(s)
 	if err := flags.Parse(args); err != nil {
+		s.json = slices.Contains(args, "--json") // the parsing may have ended before it
 		return c.usageError(flagError(flags, err))
 	}
 	if help, _ := flags.GetBool("help"); help {
@@ -117,9 +121,6 @@ func (s *session) dispatch(ctx context.Context, args []string) error {
 	err = act(ctx, flags.Args())
 	if !isContextError(err) || ctx.Err() == nil {
 		return err
-	}
-	if s.json && !s.printedJSON {
-		_ = s.printJSON(unknownJSON{engine.Unknown, context.Cause(ctx).Error()}) // run reports lost output
 	}
 	return stopped{context.Cause(ctx)}
 }

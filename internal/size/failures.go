@@ -50,7 +50,10 @@ func Failures(ctx context.Context, eng engine.Engine, p engine.Problem, hardware
 	case high == len(covered):
 		s.note("It survives the loss of all %d of that type.", high)
 	case high == possible:
-		s.note("The model's other bounds let at most %d of the %d fail, and only that was shown to be survived.", high, len(covered))
+		s.note("Raise those bounds to ask about more.")
+		s.Value, s.Summary = upTo, fmt.Sprintf("Any max for %s is resilient, but only because the model's other bounds let at most %d of the %d fail.",
+			hardwareType, high, len(covered))
+		return s.finish(ctx, high)
 	default:
 		s.note("A greater --up-to may find more.")
 	}

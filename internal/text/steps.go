@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/outlast/outlast/internal/simulate"
+	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/policy"
 	"github.com/outlast/outlast/rules"
 )
@@ -86,7 +87,25 @@ func Step(w io.Writer, sys *rules.System, before rules.State, e rules.Event, ste
 		fmt.Fprintln(w, "  The policy does not cover this. Solved on the spot:")
 	}
 	numbered(w, step.Actions)
+	if names := givenUp(sys, sys.After(before, e), step.Placement); len(names) > 0 {
+		Wrap(w, "  ", "This stops the last copy of "+Some(names)+": no later step can bring that state back.")
+	}
 	Wrap(w, "  ", outcome(step))
+}
+
+// givenUp names the stateful components that an event left alive and its answer does not run.
+func givenUp(sys *rules.System, alive rules.State, after models.Placement) []string {
+	runs := map[string]bool{}
+	for _, d := range after {
+		runs[d.Software] = true
+	}
+	var names []string
+	for s, d := range alive.Placement {
+		if sw := &sys.Software[s]; sw.Stateful() && d.Copies() > 0 && !runs[sw.Name] {
+			names = append(names, sw.Name)
+		}
+	}
+	return names
 }
 
 func outcome(step *simulate.Step) string {

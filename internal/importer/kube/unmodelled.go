@@ -9,7 +9,7 @@ import (
 	"github.com/outlast/outlast/internal/importer/cluster"
 )
 
-const stricter = " not modelled, so the scheduler may refuse a node that the model allows"
+const stricter = " not modelled, so the scheduler may refuse a node that the model allows, and \"resilient\" may be optimistic"
 
 // noteUnmodelled lists the scheduling rules of a pod that a model cannot express.
 func (c *converter) noteUnmodelled(o *owner, pod *corev1.Pod) {
