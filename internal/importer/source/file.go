@@ -5,6 +5,7 @@
 package source
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -110,7 +111,7 @@ func (f File) Text(stdin io.Reader) ([]byte, error) {
 		}
 		in = file
 	}
-	data, err := readLimited(in, size)
+	data, err := readDecoded(in, size)
 	if err == nil {
 		data, err = normalize(data)
 	}
@@ -118,6 +119,27 @@ func (f File) Text(stdin io.Reader) ([]byte, error) {
 		return nil, pathError(f.Name(), err)
 	}
 	return data, nil
+}
+
+var errTooLarge = fmt.Errorf("the file is larger than the limit of %d MiB; split it, by namespace for instance", maxFileSize>>20)
+
+// readDecoded turns UTF-16 into UTF-8 as it reads, so as not to hold both.
+func readDecoded(in io.Reader, expected int64) ([]byte, error) {
+	raw := &io.LimitedReader{R: in, N: maxFileSize + 1}
+	buffered := bufio.NewReader(raw)
+	start, err := buffered.Peek(2)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	in = buffered
+	if order, ok := utf16Order(start); ok {
+		in = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(in)
+	}
+	data, err := readLimited(in, expected)
+	if raw.N == 0 {
+		return nil, errTooLarge
+	}
+	return data, err
 }
 
 // readLimited never copies much: a long stream gets room for the limit at once,
@@ -139,7 +161,7 @@ func readLimited(in io.Reader, expected int64) ([]byte, error) {
 		}
 		expected = int64(len(data))
 	}
-	return nil, fmt.Errorf("the file is larger than the limit of %d MiB; split it, by namespace for instance", maxFileSize>>20)
+	return nil, errTooLarge
 }
 
 // shrink is bytes.ReplaceAll in place, for a replacement that is no longer than old.
@@ -158,12 +180,6 @@ func shrink(data []byte, old, replacement string) []byte {
 }
 
 func normalize(data []byte) ([]byte, error) {
-	if order, ok := utf16Order(data); ok {
-		var err error
-		if data, err = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data); err != nil {
-			return nil, err
-		}
-	}
 	if bytes.IndexByte(data, 0) >= 0 {
 		return nil, errors.New("not a text file in UTF-8 or UTF-16; if it is compressed, unpack it first")
 	}
