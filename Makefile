@@ -45,7 +45,7 @@ lint: libz3
 	scripts/golangci-lint run --build-tags goz3 ./z3x
 
 bench: libz3
-	@scripts/need clingo hcheck python3-yaml
+	@scripts/need clingo hcheck python3-yaml time
 	go run ./internal/bench
 
 dist: libz3

@@ -10,8 +10,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/outlast/outlast/models"
@@ -38,7 +38,8 @@ func (b *bench) measure(program string, args ...string) measurement {
 	var all []measurement
 	for b.err == nil && len(all) < runs && (len(all) == 0 || all[0].wall < long) {
 		var stdout, stderr bytes.Buffer
-		cmd := exec.Command(program, args...)
+		// The peak that the kernel reports for a child includes its parent's, so a small parent must stand between.
+		cmd := exec.Command("time", append([]string{"--format", "%M", program}, args...)...)
 		cmd.Stdout, cmd.Stderr = &stdout, &stderr
 		began := time.Now()
 		err := cmd.Run()
@@ -49,7 +50,10 @@ func (b *bench) measure(program string, args ...string) measurement {
 			b.err = fmt.Errorf("%s: %w\n%s", cmd, err, &stderr)
 			break
 		}
-		all = append(all, measurement{wall, cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss << 10, stdout.String()})
+		words := strings.Fields(stderr.String())
+		var kibibytes int64
+		kibibytes, b.err = strconv.ParseInt(words[len(words)-1], 10, 64)
+		all = append(all, measurement{wall, kibibytes << 10, stdout.String()})
 	}
 	if len(all) == 0 {
 		return measurement{}

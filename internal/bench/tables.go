@@ -117,4 +117,9 @@ func (b *bench) commands() {
 		name, _, _ := strings.Cut(c.command, " -o ")
 		b.row("`"+name+"`", c.model, seconds(m.wall), mebibytes(m.peak))
 	}
+	for _, model := range []string{"guests 100", "guests 1000", "guests 10000"} {
+		s := b.solve(model, "--any")
+		m := b.measure(b.outlast, "verify", s.model, "--policy", s.policy)
+		b.row("`verify`", model, seconds(m.wall), mebibytes(m.peak))
+	}
 }
