@@ -21,7 +21,7 @@ the classes that are resilient. The paper leaves out some placements that matter
 can be resilient with no resilient class here. Exits 3 if the model is too large to count.
 
   outlast examples driving-laptop | outlast census -`,
-		define: func(s *session, flags *pflag.FlagSet) action {
+		define: func(s *invocation, flags *pflag.FlagSet) action {
 			var eng explicit.Engine
 			o := newSolveOptions(s, flags).definitionFlags().failedFlag()
 			flags.Var(&eng.Reduction, "reduction", "where one state stands for its class; the counts are the same")
@@ -33,7 +33,7 @@ can be resilient with no resilient class here. Exits 3 if the model is too large
 	}
 }
 
-func (s *session) census(ctx context.Context, o *solveOptions, eng explicit.Engine, path string) error {
+func (s *invocation) census(ctx context.Context, o *solveOptions, eng explicit.Engine, path string) error {
 	sys, err := s.loadSystem(ctx, path)
 	if err != nil {
 		return err
@@ -61,7 +61,7 @@ func (s *session) census(ctx context.Context, o *solveOptions, eng explicit.Engi
 	return nil
 }
 
-func (s *session) printCensus(c explicit.Census, def rules.Definition) {
+func (s *invocation) printCensus(c explicit.Census, def rules.Definition) {
 	text.Table(s.stdout, [][]string{
 		{"allCfg", c.AllCfg.String(), "relevant placements with the critical functionalities available"},
 		{"initCfg", c.InitCfg.String(), "those in which alike members have the first as primary"},

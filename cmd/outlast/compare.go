@@ -37,8 +37,8 @@ verdict on some model.
   outlast compare car.yaml cluster.yaml --recoveries
   outlast compare --random 500 --seed 1
   outlast compare --random 1 --seed 417 --show`,
-		define: func(s *session, flags *pflag.FlagSet) action {
-			r := &compareRun{session: s, options: newSolveOptions(s, flags), patience: 10 * time.Second}
+		define: func(s *invocation, flags *pflag.FlagSet) action {
+			r := &compareRun{invocation: s, options: newSolveOptions(s, flags), patience: 10 * time.Second}
 			flags.Var((*countValue)(&r.random), "random", "compare on `N` random models")
 			flags.Uint64Var(&r.seed, "seed", 1, "the seed `S` of the first random model, and of the histories followed")
 			flags.BoolVar(&r.show, "show", false, "print the random models instead of comparing")
@@ -77,7 +77,7 @@ func entrants() []compare.Entrant {
 
 // A compareRun is a comparison from its flags to its summary.
 type compareRun struct {
-	*session
+	*invocation
 	options  *solveOptions
 	random   int
 	seed     uint64

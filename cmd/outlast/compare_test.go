@@ -32,7 +32,7 @@ func TestADisagreementIsWrittenBesideEarlierOnes(t *testing.T) {
 	}
 	var out strings.Builder
 	r := &compareRun{
-		session: &session{stdout: bufio.NewWriter(&out), stderr: &out}, options: &solveOptions{}, folder: folder,
+		invocation: &invocation{stdout: bufio.NewWriter(&out), stderr: &out}, options: &solveOptions{}, folder: folder,
 		panel: compare.Panel{Entrants: []compare.Entrant{entrants()[0], {Name: "naysayer", Engine: naysayer{}}}},
 	}
 	if err := r.compareAll(t.Context(), slices.Values([]compare.Case{{Name: "phone", Model: model}}), 1); err != nil {

@@ -22,7 +22,7 @@ func completionCommand() command {
   source <(outlast completion bash)
   outlast completion zsh > "${fpath[1]}/_outlast"
   outlast completion fish > ~/.config/fish/completions/outlast.fish`,
-		define: func(s *session, _ *pflag.FlagSet) action {
+		define: func(s *invocation, _ *pflag.FlagSet) action {
 			return func(_ context.Context, args []string) error {
 				switch args[0] {
 				case "bash":
@@ -64,7 +64,7 @@ func completions() []completion {
 	var names []string
 	for _, c := range commands() {
 		entry := completion{name: c.name, summary: c.summary, args: argumentCandidates(c)}
-		flags, _ := c.flagSet(&session{})
+		flags, _ := c.flagSet(&invocation{})
 		flags.VisitAll(func(f *pflag.Flag) { entry.flags = append(entry.flags, completeFlag(f)) })
 		all, names = append(all, entry), append(names, c.name)
 	}

@@ -18,7 +18,7 @@ func encodeCommand() command {
 of actions, so sat alone does not prove resilience. The lazy encoding has no one formula.
 
   outlast encode car.yaml | z3 -in`,
-		define: func(s *session, flags *pflag.FlagSet) action {
+		define: func(s *invocation, flags *pflag.FlagSet) action {
 			o := newSolveOptions(s, flags).encodingFlags("tree").definitionFlags().failedFlag().limitFlags()
 			s.jsonFlag(flags)
 			return func(ctx context.Context, args []string) error { return s.encode(ctx, o, args[0]) }
@@ -26,7 +26,7 @@ of actions, so sat alone does not prove resilience. The lazy encoding has no one
 	}
 }
 
-func (s *session) encode(ctx context.Context, o *solveOptions, path string) error {
+func (s *invocation) encode(ctx context.Context, o *solveOptions, path string) error {
 	eng, err := o.smt()
 	if err != nil {
 		return err

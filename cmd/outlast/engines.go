@@ -64,7 +64,7 @@ func (o *solveOptions) engine(sys *rules.System) (engine.Engine, error) {
 	case chosen && o.engineName == smtEngine && o.rankedByExpression():
 		return nil, errors.New("--quality: only --engine explicit takes an expression")
 	case chosen && o.engineName == smtEngine && list:
-		o.session.warn("only the explicit engine lists classes, so --all uses it")
+		o.invocation.warn("only the explicit engine lists classes, so --all uses it")
 	case chosen && o.engineName == smtEngine:
 		o.ignore(explicitOnly, smtEngine)
 		return o.smt()
@@ -81,7 +81,7 @@ func (o *solveOptions) given(names ...string) []string {
 
 func (o *solveOptions) ignore(flags []string, engineName string) {
 	for _, name := range flags {
-		o.session.warn("--%s has no effect on the %s engine", name, engineName)
+		o.invocation.warn("--%s has no effect on the %s engine", name, engineName)
 	}
 }
 

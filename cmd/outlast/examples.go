@@ -17,7 +17,7 @@ func examplesCommand() command {
 		help: `Lists the names of the built-in models, one a line. With a name, prints that model.
 
   outlast examples driving-laptop > car.yaml`,
-		define: func(s *session, flags *pflag.FlagSet) action {
+		define: func(s *invocation, flags *pflag.FlagSet) action {
 			s.jsonFlag(flags)
 			return func(_ context.Context, args []string) error {
 				if len(args) == 0 {
@@ -29,7 +29,7 @@ func examplesCommand() command {
 	}
 }
 
-func (s *session) listExamples() error {
+func (s *invocation) listExamples() error {
 	if s.json {
 		return s.printJSON(map[string][]string{"examples": models.Examples()})
 	}
@@ -37,7 +37,7 @@ func (s *session) listExamples() error {
 	return nil
 }
 
-func (s *session) printExample(name string) error {
+func (s *invocation) printExample(name string) error {
 	model, ok := models.Example(name)
 	if !ok {
 		return fmt.Errorf("there is no example %q: use %s", name, text.Or(models.Examples()))

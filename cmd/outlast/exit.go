@@ -71,7 +71,7 @@ func exitCode(err error) int {
 	}
 }
 
-func (s *session) printError(err error) {
+func (s *invocation) printError(err error) {
 	switch {
 	case err == nil, err == errNo, err == errUnknown: //nolint:errorlint // wrapped, they have something to say
 	case errors.As(err, &models.Problems{}):
@@ -85,7 +85,7 @@ func (s *session) printError(err error) {
 }
 
 // printErrorJSON prints the one object of a command that has no answer. run reports lost output.
-func (s *session) printErrorJSON(err error) {
+func (s *invocation) printErrorJSON(err error) {
 	if stop, ok := errors.AsType[stopped](err); ok {
 		_ = s.printJSON(unknownJSON{engine.Unknown, stop.cause.Error()})
 	} else if err != errNo && err != errUnknown { //nolint:errorlint // as in printError

@@ -24,7 +24,7 @@ that of solve.
 
   outlast explain shop.yaml
   outlast explain shop.yaml --recoveries --json`,
-		define: func(s *session, flags *pflag.FlagSet) action {
+		define: func(s *invocation, flags *pflag.FlagSet) action {
 			s.jsonFlag(flags)
 			o := newSolveOptions(s, flags).allFlags()
 			return func(ctx context.Context, args []string) error {
@@ -38,7 +38,7 @@ that of solve.
 	}
 }
 
-func (s *session) explain(ctx context.Context, eng engine.Engine, p engine.Problem) error {
+func (s *invocation) explain(ctx context.Context, eng engine.Engine, p engine.Problem) error {
 	result, err := s.solve(ctx, eng, p)
 	if err != nil {
 		return err

@@ -43,10 +43,10 @@ func (r *simulateRun) followInput(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// answerLine returns an error only if the session cannot go on.
+// answerLine returns an error only if the invocation cannot go on.
 func (r *simulateRun) answerLine(ctx context.Context, line string) error {
 	if strings.EqualFold(line, "status") {
-		return printLine(r.session, r.at.Last)
+		return printLine(r.invocation, r.at.Last)
 	}
 	events, err := r.simulator.ParseEvents(r.at, line)
 	if err != nil {
@@ -60,14 +60,14 @@ func (r *simulateRun) answerLine(ctx context.Context, line string) error {
 		_ = r.refuseLine(said) // run reports a lost line
 		return err
 	}
-	return printLine(r.session, r.at.Last)
+	return printLine(r.invocation, r.at.Last)
 }
 
 func (r *simulateRun) refuseLine(err error) error {
-	return printLine(r.session, errorLine{err.Error(), r.at.Last.Number})
+	return printLine(r.invocation, errorLine{err.Error(), r.at.Last.Number})
 }
 
-func printLine[T simulate.Step | errorLine](s *session, answer T) error {
+func printLine[T simulate.Step | errorLine](s *invocation, answer T) error {
 	if err := s.jsonEncoder().Encode(answer); err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/outlast/outlast/internal/text"
 )
 
-func (s *session) help(args []string) error {
+func (s *invocation) help(args []string) error {
 	if len(args) == 0 || args[0] == "help" || strings.HasPrefix(args[0], "-") {
 		fmt.Fprintln(s.stdout, overview())
 		return nil
@@ -50,7 +50,7 @@ func (c command) usage() string {
 }
 
 func (c command) printHelp(w io.Writer) {
-	flags, _ := c.flagSet(&session{})
+	flags, _ := c.flagSet(&invocation{})
 	fmt.Fprintf(w, "%s\n\n%s\n\nFlags:\n%s", c.usage(), strings.TrimSpace(c.help), flags.FlagUsagesWrapped(text.Width))
 }
 

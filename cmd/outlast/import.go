@@ -23,7 +23,7 @@ the head of the model. No cluster or network is used.
   kubectl get nodes,pods,deploy,sts,ds,pdb,pv,pvc,svc -A -o yaml | outlast import - | outlast solve -
   outlast import manifests/ --nodes 3 --cores 4 --ram 16Gi > model.yaml
   outlast import compose.yaml --nodes 5 --managers 3 --node-label 3-4:disk=ssd`,
-		define: func(s *session, flags *pflag.FlagSet) action {
+		define: func(s *invocation, flags *pflag.FlagSet) action {
 			options := defineImportFlags(flags)
 			s.jsonFlag(flags)
 			return func(ctx context.Context, args []string) error {
@@ -95,7 +95,7 @@ func defineImportFlags(flags *pflag.FlagSet) func() (cluster.Options, error) {
 	}
 }
 
-func (s *session) printImport(result *importer.Result) error {
+func (s *invocation) printImport(result *importer.Result) error {
 	fmt.Fprintln(s.stderr, "outlast: imported", result.Summary)
 	for _, note := range result.Notes {
 		fmt.Fprintln(s.stderr, "outlast:", note)

@@ -18,12 +18,12 @@ const (
 )
 
 // timeoutFlag declares --timeout, which ends the action's context.
-func (s *session) timeoutFlag(flags *pflag.FlagSet) {
+func (s *invocation) timeoutFlag(flags *pflag.FlagSet) {
 	flags.Var((*durationValue)(&s.timeout), "timeout", "give up after `D`, such as 30s or 5m (default: never)")
 }
 
 // limit returns a context that ends, with a cause in words, when a limit is reached.
-func (s *session) limit(ctx context.Context) (_ context.Context, release func()) {
+func (s *invocation) limit(ctx context.Context) (_ context.Context, release func()) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	if s.memoryLimit > 0 {
 		// So that a limit below the program's own size does not depend on how fast the work is.
@@ -41,7 +41,7 @@ func (s *session) limit(ctx context.Context) (_ context.Context, release func())
 
 // solve runs an engine, with a progress line on a terminal. It returns within a
 // second of ctx's end whatever the engine does, and then names the cause in Reason.
-func (s *session) solve(ctx context.Context, eng engine.Engine, p engine.Problem) (engine.Result, error) {
+func (s *invocation) solve(ctx context.Context, eng engine.Engine, p engine.Problem) (engine.Result, error) {
 	var stop func()
 	p.Progress, stop = text.Progress(s.stderr)
 	defer stop()
@@ -55,19 +55,19 @@ func (s *session) solve(ctx context.Context, eng engine.Engine, p engine.Problem
 	return result, err
 }
 
-// A watchedEngine is an engine under [session.solve], for a package that calls it.
+// A watchedEngine is an engine under [invocation.solve], for a package that calls it.
 type watchedEngine struct {
-	session *session
-	engine  engine.Engine
+	invocation *invocation
+	engine     engine.Engine
 }
 
 func (w watchedEngine) Solve(ctx context.Context, p engine.Problem) (engine.Result, error) {
-	return w.session.solve(ctx, w.engine, p)
+	return w.invocation.solve(ctx, w.engine, p)
 }
 
 // await returns what work returns, or ctx's error if work has not returned a grace
 // period after ctx ended. Work that is left behind ends with the process, so it
-// must write to neither the session nor a file.
+// must write to neither the invocation nor a file.
 func await[T any](ctx context.Context, grace time.Duration, work func() (T, error)) (T, error) {
 	var result T
 	done := make(chan error, 1)

@@ -15,7 +15,7 @@ func (f engineFunc) Solve(context.Context, engine.Problem) (engine.Result, error
 
 func TestPanicIsAFault(t *testing.T) {
 	var stderr bytes.Buffer
-	s := &session{stderr: &stderr}
+	s := &invocation{stderr: &stderr}
 	_, err := s.solve(t.Context(), engineFunc(func() (engine.Result, error) { panic("planted") }), engine.Problem{})
 	s.printError(err)
 	if exitCode(err) != exitFault || !strings.Contains(stderr.String(), "planted") || !strings.Contains(stderr.String(), "TestPanicIsAFault") {
@@ -30,7 +30,7 @@ func TestEngineThatIgnoresAnInterruptIsLeftBehind(t *testing.T) {
 		<-t.Context().Done()
 		return engine.Result{Verdict: engine.Resilient}, nil
 	})
-	result, err := (&session{}).solve(ctx, stuck, engine.Problem{})
+	result, err := (&invocation{}).solve(ctx, stuck, engine.Problem{})
 	if err != nil || result.Verdict != engine.Unknown || result.Reason != "interrupted" {
 		t.Errorf("got %+v, %v", result, err)
 	}
@@ -42,7 +42,7 @@ func TestBestAnswerSoFarSurvivesAnInterrupt(t *testing.T) {
 		cancel(errInterrupted)
 		return engine.Result{Verdict: engine.Resilient, Reason: ctx.Err().Error()}, nil
 	})
-	result, err := (&session{}).solve(ctx, improving, engine.Problem{})
+	result, err := (&invocation{}).solve(ctx, improving, engine.Problem{})
 	if err != nil || result.Verdict != engine.Resilient || result.Reason != "interrupted" {
 		t.Errorf("got %+v, %v", result, err)
 	}

@@ -29,7 +29,7 @@ type command struct {
 	help    string // paragraphs and examples, under the usage line
 	// define declares the flags, and returns what runs once they are parsed.
 	// Help and completion call it too, so it does nothing else.
-	define func(s *session, flags *pflag.FlagSet) action
+	define func(s *invocation, flags *pflag.FlagSet) action
 }
 
 // An action does a command's work. Its error decides the exit code; see exitCode.
@@ -61,7 +61,7 @@ func main() {
 	text.FitTerminal(os.Stdout)
 	// As much as a pipe holds: most answers are then one write, which head cannot cut short.
 	const bufferSize = 64 << 10
-	s := &session{stdin: os.Stdin, stdout: bufio.NewWriterSize(output{os.Stdout}, bufferSize), stderr: os.Stderr}
+	s := &invocation{stdin: os.Stdin, stdout: bufio.NewWriterSize(output{os.Stdout}, bufferSize), stderr: os.Stderr}
 	os.Exit(s.run(untilSignalled(), os.Args[1:]))
 }
 
@@ -82,7 +82,7 @@ func untilSignalled() context.Context {
 }
 
 // run carries out a command line and returns the exit code.
-func (s *session) run(ctx context.Context, args []string) int {
+func (s *invocation) run(ctx context.Context, args []string) int {
 	err := guard(func() error { return s.dispatch(ctx, args) })
 	if err != nil && s.json && !s.printedJSON {
 		s.printErrorJSON(err)
@@ -95,7 +95,7 @@ func (s *session) run(ctx context.Context, args []string) int {
 	return exitCode(err)
 }
 
-func (s *session) dispatch(ctx context.Context, args []string) error {
+func (s *invocation) dispatch(ctx context.Context, args []string) error {
 	name, args := splitCommand(args)
 	if name == "help" {
 		return s.help(args)
@@ -139,7 +139,7 @@ func splitCommand(args []string) (name string, rest []string) {
 				continue
 			}
 			// It is the command unless it is the value of the flag before it.
-			if flags, _ := c.flagSet(&session{}); flags.Parse(args[:i]) == nil && flags.NArg() == 0 {
+			if flags, _ := c.flagSet(&invocation{}); flags.Parse(args[:i]) == nil && flags.NArg() == 0 {
 				return arg, append(args[:i:i], args[i+1:]...)
 			}
 		}
@@ -167,7 +167,7 @@ func commandNamed(name string) (command, error) {
 	return command{}, fmt.Errorf("there is no command %q%s\nRun 'outlast --help' for the commands.", name, didYouMean(name, names)) //nolint:staticcheck // ends in a sentence
 }
 
-func (c command) flagSet(s *session) (*pflag.FlagSet, action) {
+func (c command) flagSet(s *invocation) (*pflag.FlagSet, action) {
 	flags := pflag.NewFlagSet(c.name, pflag.ContinueOnError)
 	flags.SortFlags = false
 	act := c.define(s, flags)

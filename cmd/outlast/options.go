@@ -16,8 +16,8 @@ import (
 // solveOptions are the flags that put a question to an engine. A command declares
 // the groups that it has use for; those it leaves out keep their defaults.
 type solveOptions struct {
-	session *session
-	flags   *pflag.FlagSet
+	invocation *invocation
+	flags      *pflag.FlagSet
 
 	definition rules.Definition
 	failed     []string
@@ -30,8 +30,8 @@ type solveOptions struct {
 	jobs int
 }
 
-func newSolveOptions(s *session, flags *pflag.FlagSet) *solveOptions {
-	return &solveOptions{session: s, flags: flags, improve: engine.DefaultImprove}
+func newSolveOptions(s *invocation, flags *pflag.FlagSet) *solveOptions {
+	return &solveOptions{invocation: s, flags: flags, improve: engine.DefaultImprove}
 }
 
 // allFlags declares every group.
@@ -72,8 +72,8 @@ func (o *solveOptions) qualityFlags() *solveOptions {
 
 // limitFlags declares --timeout, --memory-limit and --jobs.
 func (o *solveOptions) limitFlags() *solveOptions {
-	o.session.timeoutFlag(o.flags)
-	o.flags.Var((*bytesValue)(&o.session.memoryLimit), "memory-limit", "give up beyond `SIZE` of memory, such as 2Gi (default: 90% of the machine's)")
+	o.invocation.timeoutFlag(o.flags)
+	o.flags.Var((*bytesValue)(&o.invocation.memoryLimit), "memory-limit", "give up beyond `SIZE` of memory, such as 2Gi (default: 90% of the machine's)")
 	o.flags.Var((*countValue)(&o.jobs), "jobs", "use `N` cores; the answer is the same (default: all)")
 	return o
 }
@@ -81,7 +81,7 @@ func (o *solveOptions) limitFlags() *solveOptions {
 // problem returns the question that the flags ask about a system.
 func (o *solveOptions) problem(sys *rules.System) (engine.Problem, error) {
 	p := engine.NewProblem(sys)
-	p.Definition, p.Any, p.Jobs, p.MemoryLimit = o.definition, o.any, o.jobs, o.session.memoryLimit
+	p.Definition, p.Any, p.Jobs, p.MemoryLimit = o.definition, o.any, o.jobs, o.invocation.memoryLimit
 	p.Improve = max(o.improve, time.Nanosecond) // to an engine, 0 is the default
 	if o.definition.Validate() != nil {
 		return p, errors.New("--recoveries combines with neither --one-step nor --worst-case-only")
@@ -103,7 +103,7 @@ func (o *solveOptions) problem(sys *rules.System) (engine.Problem, error) {
 
 // load reads a model and returns the engine and the problem that the flags ask for.
 func (o *solveOptions) load(ctx context.Context, path string) (engine.Engine, engine.Problem, error) {
-	sys, err := o.session.loadSystem(ctx, path)
+	sys, err := o.invocation.loadSystem(ctx, path)
 	if err != nil {
 		return nil, engine.Problem{}, err
 	}

@@ -27,8 +27,8 @@ the losing history and what would mend it. Exits as solve does, and writes the p
 
   outlast report car.yaml -o car.html --recoveries
   outlast report car.yaml -o car.html --policy car.policy.json`,
-		define: func(s *session, flags *pflag.FlagSet) action {
-			r := &reportRun{session: s}
+		define: func(s *invocation, flags *pflag.FlagSet) action {
+			r := &reportRun{invocation: s}
 			flags.StringVarP(&r.outputPath, "output", "o", "", "write the page to `FILE`, or - for standard output (required)")
 			fileFlag(flags, &r.policyPath, "policy", "show the policy in `FILE` instead of solving")
 			r.options = newSolveOptions(s, flags).allFlags()
@@ -43,7 +43,7 @@ the losing history and what would mend it. Exits as solve does, and writes the p
 
 // A reportRun is a report from its flags to its page.
 type reportRun struct {
-	*session
+	*invocation
 	options                           *solveOptions
 	modelPath, policyPath, outputPath string
 }
@@ -104,7 +104,7 @@ func (r *reportRun) solved(ctx context.Context) (s report.Subject, err error) {
 	if s.Result, err = r.solve(ctx, eng, problem); err != nil || s.Result.Verdict != engine.NotResilient {
 		return s, err
 	}
-	s.Explanation, err = explain.Explain(ctx, watchedEngine{r.session, eng}, problem, s.Result)
+	s.Explanation, err = explain.Explain(ctx, watchedEngine{r.invocation, eng}, problem, s.Result)
 	return s, err
 }
 

@@ -14,7 +14,7 @@ func schemaCommand() command {
 		help: `Prints a JSON Schema, with which editors complete and check model files.
 
   outlast schema > outlast.schema.json`,
-		define: func(s *session, flags *pflag.FlagSet) action {
+		define: func(s *invocation, flags *pflag.FlagSet) action {
 			flags.Bool("json", false, "no effect: the schema is one JSON object")
 			return func(context.Context, []string) error {
 				_, err := s.stdout.Write(models.Schema())

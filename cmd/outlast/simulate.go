@@ -29,8 +29,8 @@ The line "status" repeats the last answer.
 
   outlast simulate car.yaml --policy car.policy.json fail:ecu0 recover:ecu0
   outlast simulate car.yaml --policy car.policy.json --follow --state car.state.json`,
-		define: func(s *session, flags *pflag.FlagSet) action {
-			r := &simulateRun{session: s, stepTimeout: defaultStepTimeout}
+		define: func(s *invocation, flags *pflag.FlagSet) action {
+			r := &simulateRun{invocation: s, stepTimeout: defaultStepTimeout}
 			fileFlag(flags, &r.policyPath, "policy", "the policy `FILE` to follow (required)")
 			flags.BoolVar(&r.follow, "follow", false, "answer events from standard input as they come")
 			fileFlag(flags, &r.statePath, "state", "save each step to `FILE` before answering, and resume from it")
@@ -44,7 +44,7 @@ The line "status" repeats the last answer.
 
 // A simulateRun is a simulation from its flags to its last step.
 type simulateRun struct {
-	*session
+	*invocation
 	options               *solveOptions
 	policyPath, statePath string
 	follow                bool
@@ -93,7 +93,7 @@ func (r *simulateRun) prepare(ctx context.Context, modelPath string) error {
 	} else if err != nil {
 		return err
 	}
-	r.simulator = simulate.Simulator{Policy: p, Engine: watchedEngine{r.session, eng}, Options: options, StepTimeout: r.stepTimeout}
+	r.simulator = simulate.Simulator{Policy: p, Engine: watchedEngine{r.invocation, eng}, Options: options, StepTimeout: r.stepTimeout}
 	if r.statePath == "" {
 		r.at = r.simulator.Start()
 		return nil

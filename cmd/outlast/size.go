@@ -27,7 +27,7 @@ over, and the answer says so. The exit code is 1 if no value is resilient.
 	}
 }
 
-func defineSize(s *session, flags *pflag.FlagSet) action {
+func defineSize(s *invocation, flags *pflag.FlagSet) action {
 	questions := map[string]func(context.Context, engine.Engine, engine.Problem, string, int) (*size.Answer, error){
 		"computers": size.Computers, "failures": size.Failures, "headroom": size.Headroom,
 	}
@@ -58,7 +58,7 @@ func defineSize(s *session, flags *pflag.FlagSet) action {
 	}
 }
 
-func (s *session) printSize(answer *size.Answer) error {
+func (s *invocation) printSize(answer *size.Answer) error {
 	if !s.json {
 		answer.Print(s.stdout)
 	} else if err := s.printJSON(answer); err != nil {

@@ -24,8 +24,8 @@ Ctrl-C and --timeout print the best answer so far. Exits 0 if resilient, 1 if no
   outlast solve car.yaml
   outlast solve car.yaml --recoveries --policy car.policy.json
   outlast solve cluster.yaml --any --failed node3 --timeout 1m --json`,
-		define: func(s *session, flags *pflag.FlagSet) action {
-			r := &solveRun{session: s}
+		define: func(s *invocation, flags *pflag.FlagSet) action {
+			r := &solveRun{invocation: s}
 			fileFlag(flags, &r.policyPath, "policy", "if resilient, write the steps after every failure to `FILE`")
 			flags.BoolVar(&r.all, "all", false, "also list every class of resilient start, best first; uses the explicit engine")
 			r.options = newSolveOptions(s, flags).allFlags()
@@ -41,7 +41,7 @@ Ctrl-C and --timeout print the best answer so far. Exits 0 if resilient, 1 if no
 
 // A solveRun is a solve from its flags to its answer.
 type solveRun struct {
-	*session
+	*invocation
 	options               *solveOptions
 	modelPath, policyPath string
 	all, stats            bool

@@ -98,14 +98,14 @@ func (r *solveRun) printRefusal(ctx context.Context) error {
 	return nil
 }
 
-func (s *session) printOptimism(def rules.Definition) {
+func (s *invocation) printOptimism(def rules.Definition) {
 	for _, warning := range assumptions.Optimistic(def) {
 		text.Wrap(s.stdout, "Caution: ", warning)
 	}
 }
 
 // printGrounds says what a verified policy covers and what it rests on.
-func (s *session) printGrounds(p *policy.Policy) {
+func (s *invocation) printGrounds(p *policy.Policy) {
 	text.Section(s.stdout, "What it covers", assumptions.Covers(p.System(), p.Definition(), p.Initial().Failed))
 	text.Section(s.stdout, "What it rests on", assumptions.Of(p).Brief())
 }

@@ -22,7 +22,7 @@ actions that keep the critical functionalities available. Says what the policy c
 Exits 0 if it holds, 1 with a history if it does not, 2 if it is unreadable or for another model.
 
   outlast verify car.yaml --policy car.policy.json`,
-		define: func(s *session, flags *pflag.FlagSet) action {
+		define: func(s *invocation, flags *pflag.FlagSet) action {
 			var path string
 			fileFlag(flags, &path, "policy", "the policy `FILE` to check (required)")
 			o := newSolveOptions(s, flags).limitFlags()
@@ -44,7 +44,7 @@ type verifyJSON struct {
 	*groundsJSON
 }
 
-func (s *session) verify(ctx context.Context, modelPath, policyPath string, jobs int) error {
+func (s *invocation) verify(ctx context.Context, modelPath, policyPath string, jobs int) error {
 	p, err := s.loadPolicy(ctx, modelPath, policyPath)
 	if err == nil {
 		err = s.verifyPolicy(ctx, p, jobs)
@@ -70,7 +70,7 @@ func (s *session) verify(ctx context.Context, modelPath, policyPath string, jobs
 	return nil
 }
 
-func (s *session) printRefused(p *policy.Policy, refusal *policy.RefusalError) error {
+func (s *invocation) printRefused(p *policy.Policy, refusal *policy.RefusalError) error {
 	if !s.json {
 		fmt.Fprintln(s.stdout, "Refused:", text.Printable(refusal.Error()))
 		return errNo
@@ -87,7 +87,7 @@ func policyScope(p *policy.Policy) *scopeJSON {
 }
 
 // loadPolicy reads a model and its policy, which is not yet verified. Either may be standard input.
-func (s *session) loadPolicy(ctx context.Context, modelPath, policyPath string) (*policy.Policy, error) {
+func (s *invocation) loadPolicy(ctx context.Context, modelPath, policyPath string) (*policy.Policy, error) {
 	switch {
 	case policyPath == "":
 		return nil, errors.New("--policy FILE is required; 'outlast solve MODEL --policy FILE' writes one")
@@ -110,7 +110,7 @@ func (s *session) loadPolicy(ctx context.Context, modelPath, policyPath string) 
 	return p, err
 }
 
-func (s *session) verifyPolicy(ctx context.Context, p *policy.Policy, jobs int) error {
+func (s *invocation) verifyPolicy(ctx context.Context, p *policy.Policy, jobs int) error {
 	report, stop := text.Progress(s.stderr)
 	defer stop()
 	if report != nil {

@@ -25,7 +25,7 @@ func versionCommand() command {
 	return command{
 		name: "version", summary: "print the versions of outlast and Z3",
 		help: "Prints the versions of outlast, of the Z3 library and of Go, and the back end that calls Z3.",
-		define: func(s *session, flags *pflag.FlagSet) action {
+		define: func(s *invocation, flags *pflag.FlagSet) action {
 			s.jsonFlag(flags)
 			return func(context.Context, []string) error {
 				v := versionJSON{programVersion(), z3x.Version(), z3x.Backend(), runtime.Version()}

@@ -15,8 +15,8 @@ import (
 	"github.com/outlast/outlast/rules"
 )
 
-// A session is one run of the program: its streams, and the flags that many commands share.
-type session struct {
+// An invocation is one run of the program: its streams, and the flags that many commands share.
+type invocation struct {
 	stdin  io.Reader
 	stdout *bufio.Writer // keeps its first error, which run reports
 	stderr io.Writer
@@ -39,26 +39,26 @@ func (o output) Write(data []byte) (int, error) {
 }
 
 // jsonFlag declares --json, which sets s.json.
-func (s *session) jsonFlag(flags *pflag.FlagSet) {
+func (s *invocation) jsonFlag(flags *pflag.FlagSet) {
 	flags.BoolVar(&s.json, "json", false, "print one JSON object instead of text")
 }
 
 // printJSON writes the one object that --json promises.
-func (s *session) printJSON(object any) error {
+func (s *invocation) printJSON(object any) error {
 	s.printedJSON = true
 	enc := s.jsonEncoder()
 	enc.SetIndent("", "  ")
 	return enc.Encode(object)
 }
 
-func (s *session) jsonEncoder() *json.Encoder {
+func (s *invocation) jsonEncoder() *json.Encoder {
 	enc := json.NewEncoder(s.stdout)
 	enc.SetEscapeHTML(false)
 	return enc
 }
 
 // warn writes a line to standard error.
-func (s *session) warn(format string, args ...any) {
+func (s *invocation) warn(format string, args ...any) {
 	fmt.Fprintln(s.stderr, "outlast: warning:", text.Printable(fmt.Sprintf(format, args...)))
 }
 
@@ -67,7 +67,7 @@ const stdinName = "<stdin>"
 
 // loadSystem reads and compiles a model, from standard input for "-", and prints its warnings.
 // The model as written is the system's Model.
-func (s *session) loadSystem(ctx context.Context, path string) (*rules.System, error) {
+func (s *invocation) loadSystem(ctx context.Context, path string) (*rules.System, error) {
 	var warnings []models.Problem
 	sys, err := await(ctx, readGrace, func() (*rules.System, error) {
 		model, err := s.readModel(path)
@@ -86,7 +86,7 @@ func (s *session) loadSystem(ctx context.Context, path string) (*rules.System, e
 	return sys, nil
 }
 
-func (s *session) readModel(path string) (*models.Model, error) {
+func (s *invocation) readModel(path string) (*models.Model, error) {
 	if path == "-" {
 		return models.Read(stdinName, s.stdin)
 	}
