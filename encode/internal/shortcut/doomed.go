@@ -2,7 +2,6 @@ package shortcut
 
 import (
 	"context"
-	"slices"
 
 	"github.com/outlast/outlast/rules"
 )
@@ -67,8 +66,11 @@ func (k *Shortcuts) largest(failed rules.Set, left rules.Allowance, resource int
 			}
 		}
 	}
-	if most := slices.Max(append(lost, 0)); most > 0 {
-		return slices.Index(lost, most)
+	largest, most := rules.None, 0.0
+	for h, amount := range lost {
+		if amount > most {
+			largest, most = h, amount
+		}
 	}
-	return rules.None
+	return largest
 }
