@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -62,21 +63,27 @@ func main() {
 	// As much as a pipe holds: most answers are then one write, which head cannot cut short.
 	const bufferSize = 64 << 10
 	s := &invocation{stdin: os.Stdin, stdout: bufio.NewWriterSize(output{os.Stdout}, bufferSize), stderr: os.Stderr}
-	os.Exit(s.run(untilSignalled(), os.Args[1:]))
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	os.Exit(s.run(untilSignalled(signals, time.Second, func() { os.Exit(exitUnknown) }), os.Args[1:]))
 }
 
 var errInterrupted = errors.New("interrupted")
 
-// untilSignalled returns a context that the first Ctrl-C ends. A second one ends the process.
-func untilSignalled() context.Context {
+// untilSignalled returns a context that the first signal ends. Another calls quit,
+// but only once the grace is over: timeout(1) sends each signal twice, and that
+// must not cost the answer.
+func untilSignalled(signals <-chan os.Signal, grace time.Duration, quit func()) context.Context {
 	ctx, cancel := context.WithCancelCause(context.Background())
-	signals := make(chan os.Signal, 2)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	go func() {
 		<-signals
 		cancel(errInterrupted)
-		<-signals
-		os.Exit(exitUnknown)
+		first := time.Now()
+		for range signals {
+			if time.Since(first) >= grace {
+				quit()
+			}
+		}
 	}()
 	return ctx
 }
