@@ -118,6 +118,33 @@ critical: [%s]`, &software, &critical))))
 	}
 }
 
+// Greedy repair does not think of moving a user to follow its local provider.
+func TestZ3IsAskedFirstWithMostOfThePlacementFixed(t *testing.T) {
+	var placement strings.Builder
+	for i := range 30 {
+		fmt.Fprintf(&placement, "  filler%d: {instances: [rack%d]}\n", i, i)
+	}
+	p := engine.NewProblem(compile(t, `
+computers: {plain: {cores: 4}, equipped: {cores: 4, devices: [gps]}, rack: {count: 30, cores: 4}}
+devices: {gps: {}}
+software:
+  driver: {devices: [gps], remoteUse: false}
+  app: {requires: [driver]}
+  filler: {count: 30, cores: 2}
+atLeast: {filler: 30}
+failures: {bounds: [{type: gps, max: 1}]}
+critical: [app, filler]
+placement:
+  driver: {instances: [plain]}
+  app: {instances: [plain]}
+`+placement.String()))
+	p.Any = true
+	got := solve(t, encode.Engine{}, p)
+	if l := got.Stats.Levels; got.Verdict != engine.Resilient || l[1].SolverCalls != 1 || l[1].Variables > 32 {
+		t.Errorf("%s, with %+v", got.Verdict, l)
+	}
+}
+
 func TestJobsDoNotChangeTheOutput(t *testing.T) {
 	// Its 21 events make two chunks, each with a Z3 context of its own.
 	wide := compile(t, `
