@@ -10,7 +10,6 @@ import (
 	"github.com/outlast/outlast/explicit"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/models"
-	"github.com/outlast/outlast/rules"
 )
 
 // A lister is an engine that also lists the classes of resilient starts, for --all.
@@ -35,7 +34,7 @@ func (r *solveRun) classesJSON() []classJSON {
 	sys := r.problem.System
 	var classes []classJSON
 	for _, c := range r.listing.Classes {
-		classes = append(classes, classJSON{r.quality(c.Best, c.Quality), sys.NamePlacement(c.Best.Placement), softwareNames(sys, c.Relocatable)})
+		classes = append(classes, classJSON{r.quality(c.Best, c.Quality), sys.NamePlacement(c.Best.Placement), text.SoftwareNames(sys, c.Relocatable)})
 	}
 	return classes
 }
@@ -51,15 +50,7 @@ func (r *solveRun) printClasses() {
 		text.Placement(r.stdout, sys, c.Best)
 		running := slices.DeleteFunc(slices.Clone(c.Relocatable), func(s int) bool { return c.Best.Placement[s].Copies() == 0 })
 		if len(running) > 0 {
-			text.Wrap(r.stdout, "  Relocatable: ", text.Some(softwareNames(sys, running))+".")
+			text.Wrap(r.stdout, "  Relocatable: ", text.Some(text.SoftwareNames(sys, running))+".")
 		}
 	}
-}
-
-func softwareNames(sys *rules.System, software rules.Set) []string {
-	names := make([]string, len(software))
-	for i, s := range software {
-		names[i] = sys.Software[s].Name
-	}
-	return names
 }

@@ -34,13 +34,7 @@ type Replication struct {
 // Of reads through a policy. No list in the result is nil.
 func Of(p *policy.Policy) Assumptions {
 	sys, summary := p.System(), p.Summary()
-	names := func(software rules.Set) []string {
-		list := make([]string, len(software))
-		for i, s := range software {
-			list[i] = sys.Software[s].Name
-		}
-		return list
-	}
+	names := func(software rules.Set) []string { return text.SoftwareNames(sys, software) }
 	a := Assumptions{
 		NeverFails: []string{}, Protocols: []Replication{}, ProtocolsChosen: sys.Start == nil, Recoveries: p.Definition().Recoveries,
 		Restarted: names(summary.Started), Moved: names(summary.Moved), Stopped: names(summary.Stopped), Regrouped: names(summary.Regrouped),

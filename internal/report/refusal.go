@@ -83,14 +83,7 @@ func story(h *explain.History) string {
 		if i > 0 {
 			words += ", and then "
 		}
-		verb := " fail"
-		if s.Event.Recover {
-			verb = " recover"
-		}
-		if len(s.Event.Hardware) == 1 {
-			verb += "s"
-		}
-		words += text.Some(h.System.HardwareNames(s.Event.Hardware)) + verb
+		words += text.Event(h.System, s.Event)
 	}
 	return words
 }

@@ -55,7 +55,7 @@ func newSearch(eng engine.Engine, p engine.Problem) *search {
 	}
 }
 
-// patient returns the context for deciding one value: half the time that is left.
+// patient returns the context for deciding one value: half the time that is left, or Patience.
 func patient(ctx context.Context) (context.Context, context.CancelFunc) {
 	if _, limited := ctx.Deadline(); limited {
 		return whatif.Share(ctx, 2)

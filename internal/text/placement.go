@@ -97,3 +97,12 @@ func copiesByComputer(sys *rules.System, state rules.State) (copies [][]string, 
 	}
 	return copies, absent
 }
+
+// SoftwareNames returns the names of some components. It is never nil.
+func SoftwareNames(sys *rules.System, software rules.Set) []string {
+	names := make([]string, len(software))
+	for i, s := range software {
+		names[i] = sys.Software[s].Name
+	}
+	return names
+}

@@ -25,10 +25,10 @@ func FirstSteps(w io.Writer, p *policy.Policy) []rules.Event {
 		if !ok {
 			continue
 		}
-		Wrap(w, "  ", "If "+happening(sys, e)+loss(sys, start, e)+":")
+		Wrap(w, "  ", "If "+Event(sys, e)+loss(sys, start, e)+":")
 		someActions(w, sys, actions)
 		if _, actions, ok := cursor.Next(rules.Event{Recover: true, Hardware: e.Hardware}); ok {
-			Wrap(w, "  ", "When "+happening(sys, rules.Event{Recover: true, Hardware: e.Hardware})+":")
+			Wrap(w, "  ", "When "+Event(sys, rules.Event{Recover: true, Hardware: e.Hardware})+":")
 			someActions(w, sys, actions)
 		}
 	}
@@ -80,7 +80,7 @@ func largestFailures(sys *rules.System, failed rules.Set) []rules.Event {
 
 // Step writes one step of a simulation: the event, the actions, and what holds after them.
 func Step(w io.Writer, sys *rules.System, before rules.State, e rules.Event, step *simulate.Step) {
-	Wrap(w, fmt.Sprintf("Step %d: ", step.Number), happening(sys, e)+loss(sys, before, e)+".")
+	Wrap(w, fmt.Sprintf("Step %d: ", step.Number), Event(sys, e)+loss(sys, before, e)+".")
 	if step.Covered {
 		fmt.Fprintln(w, "  The policy says:")
 	} else {
@@ -128,7 +128,8 @@ func outcome(step *simulate.Step) string {
 	return sentence
 }
 
-func happening(sys *rules.System, e rules.Event) string {
+// Event returns "node0 fails" or "node1 and node2 recover".
+func Event(sys *rules.System, e rules.Event) string {
 	verb := "fail"
 	if e.Recover {
 		verb = "recover"

@@ -15,11 +15,7 @@ func Hardware(sys *rules.System, set rules.Set) string { return text.Some(sys.Ha
 
 // Software lists components.
 func Software(sys *rules.System, set rules.Set) string {
-	names := make([]string, len(set))
-	for i, s := range set {
-		names[i] = sys.Software[s].Name
-	}
-	return text.Some(names)
+	return text.Some(text.SoftwareNames(sys, set))
 }
 
 // Pick returns the form of a word that goes with n.
@@ -63,13 +59,12 @@ func Resource(r *rules.Resource) string {
 	return r.Name
 }
 
-// Event returns "node0 fails" or "node1 and node2 recover".
+// Event is [text.Event], but says that several "fail together".
 func Event(sys *rules.System, e rules.Event) string {
-	names, n := Hardware(sys, e.Hardware), len(e.Hardware)
-	if e.Recover {
-		return names + Pick(n, " recovers", " recover")
+	if e.Recover || len(e.Hardware) == 1 {
+		return text.Event(sys, e)
 	}
-	return names + Pick(n, " fails", " fail together")
+	return text.Event(sys, e) + " together"
 }
 
 // Deployment returns "on ecu1" or "raft replicas on node0, node1 and node2".
