@@ -15,8 +15,9 @@ import (
 // An Engine decides resilience.
 type Engine interface {
 	// Solve answers a problem. When ctx ends or a limit is reached it returns the
-	// best answer so far, or Unknown, and no error. An error is either a problem
-	// that fails [Problem.Validate] or wraps [ErrFault].
+	// best answer so far, or Unknown, and no error. An error means that the problem
+	// fails [Problem.Validate], or that a function which the caller gave the engine
+	// has failed; any other wraps [ErrFault].
 	Solve(ctx context.Context, p Problem) (Result, error)
 }
 

@@ -1,17 +1,13 @@
 package explicit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/rules"
@@ -146,23 +142,4 @@ func (b *budget) shortfall() string {
 		return (*err).Error()
 	}
 	return ""
-}
-
-// each runs task(0) … task(n-1) on the problem's cores, until one fails.
-func (g *game) each(n int, task func(int) error) error {
-	var next atomic.Int64
-	work := func() error {
-		for i := next.Add(1); i <= int64(n); i = next.Add(1) {
-			if err := task(int(i - 1)); err != nil {
-				next.Store(int64(n))
-				return err
-			}
-		}
-		return nil
-	}
-	var helpers errgroup.Group
-	for range min(n, cmp.Or(g.problem.Jobs, runtime.GOMAXPROCS(0))) - 1 {
-		helpers.Go(work)
-	}
-	return cmp.Or(work(), helpers.Wait())
 }

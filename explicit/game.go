@@ -2,7 +2,6 @@ package explicit
 
 import (
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/outlast/outlast/engine"
@@ -120,29 +119,4 @@ func (g *game) doubt() string {
 		return rules.ErrBudget.Error()
 	}
 	return ""
-}
-
-// entryBytes is about what a table takes for an entry, besides what that points to.
-const entryBytes = 64
-
-// A table is a map that workers share. Two may work out the same entry; they get the same value.
-type table[K comparable, V any] struct {
-	mu      sync.RWMutex
-	entries map[K]V
-}
-
-func (t *table[K, V]) get(key K) (V, bool) {
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	value, ok := t.entries[key]
-	return value, ok
-}
-
-func (t *table[K, V]) put(key K, value V) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.entries == nil {
-		t.entries = map[K]V{}
-	}
-	t.entries[key] = value
 }

@@ -12,7 +12,6 @@ package explicit
 import (
 	"encoding/binary"
 	"errors"
-	"iter"
 
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/rules"
@@ -230,25 +229,6 @@ func (w *worker) confirm(question func() (bool, error)) (bool, error) {
 		}
 		if !w.refuted || !verdict {
 			return verdict, nil
-		}
-	}
-}
-
-// batches cuts a sequence, which may be too long to hold, into slices to work on in parallel.
-func batches[T any](items iter.Seq[T]) iter.Seq[[]T] {
-	const size = 256
-	return func(yield func([]T) bool) {
-		var batch []T
-		for item := range items {
-			if batch = append(batch, item); len(batch) == size {
-				if !yield(batch) {
-					return
-				}
-				batch = nil
-			}
-		}
-		if batch != nil {
-			yield(batch)
 		}
 	}
 }

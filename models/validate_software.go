@@ -1,9 +1,6 @@
 package models
 
-import (
-	"maps"
-	"slices"
-)
+import "maps"
 
 func (v *validator) checkSoftware() {
 	if len(v.model.Software) == 0 {
@@ -86,7 +83,7 @@ func (v *validator) checkGoals() {
 			v.noProvider(path{"critical", f}, "critical", f)
 		}
 	}
-	for _, f := range slices.Sorted(maps.Keys(v.model.AtLeast)) {
+	for _, f := range sortedKeys(v.model.AtLeast) {
 		if v.providers[f] == 0 {
 			v.noProvider(path{"atLeast", f}, "atLeast", f)
 		}

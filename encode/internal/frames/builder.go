@@ -2,7 +2,7 @@
 //
 // A frame is one unknown placement under one known failed set: a variable for
 // each copy that could exist. Since the failed set is known, so is what is live,
-// and it folds away. Each file mirrors the file of the same name in package rules.
+// and it folds away. A file that has a namesake in package rules states the same rules.
 package frames
 
 import (

@@ -129,16 +129,6 @@ func (d *drafter) addHome(state rules.State) {
 	}
 }
 
-func (n *node) edge(e rules.Event) *edge {
-	if n.edgeOf == nil {
-		n.edgeOf = make(map[string]*edge, len(n.edges))
-		for _, known := range n.edges {
-			n.edgeOf[known.event.Key()] = known
-		}
-	}
-	return n.edgeOf[e.Key()]
-}
-
 func (d *drafter) bestStep(q *query, at place, e rules.Event) ([]rules.Action, error) {
 	key, toCanonical := d.classes.Canonical(q.state(q.From))
 	key = rules.Event{Recover: e.Recover}.Key() + key

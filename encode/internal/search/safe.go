@@ -43,6 +43,17 @@ type edge struct {
 	learned  // kept with recoveries, since the answer may yet turn out to lose
 }
 
+// edge returns the edge of an event in the node's own names, or nil.
+func (n *node) edge(e rules.Event) *edge {
+	if n.edgeOf == nil {
+		n.edgeOf = make(map[string]*edge, len(n.edges))
+		for _, known := range n.edges {
+			n.edgeOf[known.event.Key()] = known
+		}
+	}
+	return n.edgeOf[e.Key()]
+}
+
 func (s *search) core(state rules.State) rules.State {
 	p := slices.Clone(state.Placement)
 	for i := range p {

@@ -1,0 +1,74 @@
+package explicit
+
+import (
+	"cmp"
+	"iter"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// each runs task(0) … task(n-1) on the problem's cores, until one fails.
+func (g *game) each(n int, task func(int) error) error {
+	var next atomic.Int64
+	work := func() error {
+		for i := next.Add(1); i <= int64(n); i = next.Add(1) {
+			if err := task(int(i - 1)); err != nil {
+				next.Store(int64(n))
+				return err
+			}
+		}
+		return nil
+	}
+	var helpers errgroup.Group
+	for range min(n, cmp.Or(g.problem.Jobs, runtime.GOMAXPROCS(0))) - 1 {
+		helpers.Go(work)
+	}
+	return cmp.Or(work(), helpers.Wait())
+}
+
+// batches cuts a sequence, which may be too long to hold, into slices to work on in parallel.
+func batches[T any](items iter.Seq[T]) iter.Seq[[]T] {
+	const size = 256
+	return func(yield func([]T) bool) {
+		var batch []T
+		for item := range items {
+			if batch = append(batch, item); len(batch) == size {
+				if !yield(batch) {
+					return
+				}
+				batch = nil
+			}
+		}
+		if batch != nil {
+			yield(batch)
+		}
+	}
+}
+
+// entryBytes is about what a table takes for an entry, besides what that points to.
+const entryBytes = 64
+
+// A table is a map that workers share. Two may work out the same entry; they get the same value.
+type table[K comparable, V any] struct {
+	mu      sync.RWMutex
+	entries map[K]V
+}
+
+func (t *table[K, V]) get(key K) (V, bool) {
+	t.mu.RLock()
+	defer t.mu.RUnlock()
+	value, ok := t.entries[key]
+	return value, ok
+}
+
+func (t *table[K, V]) put(key K, value V) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.entries == nil {
+		t.entries = map[K]V{}
+	}
+	t.entries[key] = value
+}
