@@ -85,21 +85,46 @@ func (p *Problem) Validate() error {
 		return errors.New("a problem has a Start to judge or a From to reconfigure, not both")
 	case p.Horizon < 0 || p.Improve < 0 || p.Jobs < 0 || p.MemoryLimit < 0:
 		return errors.New("a problem's horizon and limits are not negative")
-	case len(p.Failed) > 0 && (p.Failed[0] < 0 || p.Failed[len(p.Failed)-1] >= len(p.System.Hardware)):
-		return errors.New("the failed set is not of this system")
+	case !isSetBelow(p.Failed, len(p.System.Hardware)):
+		return errors.New("the failed set is not of this system, or not in increasing order")
 	}
 	for _, given := range []rules.Placement{p.Start, p.From} {
 		if given == nil {
 			continue
 		}
-		if len(given) != len(p.System.Software) {
-			return errors.New("the placement is not of this system")
+		if !isPlacementOf(p.System, given) {
+			return errors.New("the placement is not of this system, or has a set that is not in increasing order")
 		}
 		if err := p.System.Valid(p.System.RemoveDead(given, p.Failed)); err != nil {
 			return fmt.Errorf("the placement is not valid: %w", err)
 		}
 	}
 	return p.Definition.Validate()
+}
+
+// isSetBelow reports whether a list is a set of indices below n. A repeat would
+// count as one more crash or one more vote, and so could change a verdict.
+func isSetBelow(list rules.Set, n int) bool {
+	previous := -1
+	for _, x := range list {
+		if x <= previous {
+			return false
+		}
+		previous = x
+	}
+	return previous < n
+}
+
+// isPlacementOf reports whether a placement is well formed, so that package rules can judge it.
+func isPlacementOf(sys *rules.System, p rules.Placement) bool {
+	for s := range p {
+		d := &p[s]
+		if !isSetBelow(d.Instances, len(sys.Computers)) || !isSetBelow(d.Members, len(sys.Computers)) ||
+			d.Replicated() && (d.Protocol < 0 || d.Protocol >= len(sys.Protocols)) {
+			return false
+		}
+	}
+	return len(p) == len(sys.Software)
 }
 
 // Progress is a glimpse of a running search.
