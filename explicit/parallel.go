@@ -1,32 +1,16 @@
 package explicit
 
 import (
-	"cmp"
+	"context"
 	"iter"
-	"runtime"
 	"sync"
-	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/outlast/outlast/internal/parallel"
 )
 
-// each runs task(0) … task(n-1) on the problem's cores, until one fails.
+// each runs task(0) … task(n-1) on the problem's cores, until one fails. The tasks watch the budget themselves.
 func (g *game) each(n int, task func(int) error) error {
-	var next atomic.Int64
-	work := func() error {
-		for i := next.Add(1); i <= int64(n); i = next.Add(1) {
-			if err := task(int(i - 1)); err != nil {
-				next.Store(int64(n))
-				return err
-			}
-		}
-		return nil
-	}
-	var helpers errgroup.Group
-	for range min(n, cmp.Or(g.problem.Jobs, runtime.GOMAXPROCS(0))) - 1 {
-		helpers.Go(work)
-	}
-	return cmp.Or(work(), helpers.Wait())
+	return parallel.Do(context.Background(), g.problem.Jobs, n, task)
 }
 
 // batches cuts a sequence, which may be too long to hold, into slices to work on in parallel.

@@ -13,8 +13,8 @@ import (
 )
 
 // Write gives a file the content that fill writes. If anything fails, or the
-// process is killed, the old file stays as it was. A link is followed, and a
-// device or a pipe, which cannot be replaced, is written to directly.
+// process is killed, the old file stays as it was. A link to a file is followed,
+// and a device or a pipe, which cannot be replaced, is written to directly.
 func Write(path string, fill func(io.Writer) error) error {
 	err := write(path, fill)
 	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
