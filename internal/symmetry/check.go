@@ -46,11 +46,10 @@ func (c *Classes) CheckWithin(groups []rules.Set) error {
 	if len(groups) == 0 {
 		return nil
 	}
-	leader, err := leaders(len(c.computerClass), groups)
-	if err != nil {
+	if err := checkDisjoint(len(c.computerClass), groups); err != nil {
 		return fmt.Errorf("alike: %w", err)
 	}
-	for x, first := range leader {
+	for x, first := range leaders(len(c.computerClass), groups) {
 		if c.computerClass[x] != c.computerClass[first] {
 			return fmt.Errorf("alike: %s and %s are not listed as alike computers", c.sys.Hardware[first].Name, c.sys.Hardware[x].Name)
 		}

@@ -25,55 +25,56 @@ type Classes struct {
 
 // New takes classes as given; see [Classes.Check]. With none, nothing is alike.
 func New(sys *rules.System, computers, software []rules.Set) (*Classes, error) {
-	c := &Classes{Computers: computers, Software: software, sys: sys}
-	var err error
-	if c.computerClass, err = leaders(len(sys.Computers), computers); err != nil {
+	if err := checkDisjoint(len(sys.Computers), computers); err != nil {
 		return nil, fmt.Errorf("alike computers: %w", err)
 	}
-	if c.softwareClass, err = leaders(len(sys.Software), software); err != nil {
+	if err := checkDisjoint(len(sys.Software), software); err != nil {
 		return nil, fmt.Errorf("alike software: %w", err)
 	}
-	return c, nil
+	return newClasses(sys, computers, software), nil
+}
+
+func newClasses(sys *rules.System, computers, software []rules.Set) *Classes {
+	return &Classes{
+		Computers: computers, Software: software, sys: sys,
+		computerClass: leaders(len(sys.Computers), computers), softwareClass: leaders(len(sys.Software), software),
+	}
 }
 
 // None returns the classes in which nothing is alike.
-func None(sys *rules.System) *Classes {
-	return &Classes{sys: sys, computerClass: Identity(len(sys.Computers)), softwareClass: Identity(len(sys.Software))}
+func None(sys *rules.System) *Classes { return newClasses(sys, nil, nil) }
+
+// leaders maps each index to the first member of its class.
+func leaders(n int, classes []rules.Set) []int {
+	leader := Identity(n)
+	for _, class := range classes {
+		for _, x := range class {
+			leader[x] = class[0]
+		}
+	}
+	return leader
 }
 
-func leaders(n int, classes []rules.Set) ([]int, error) {
-	leader, listed := Identity(n), make([]bool, n)
+func checkDisjoint(n int, classes []rules.Set) error {
+	listed := make([]bool, n)
 	for i, class := range classes {
 		if len(class) < 2 {
-			return nil, fmt.Errorf("list %d has fewer than two members", i+1)
+			return fmt.Errorf("list %d has fewer than two members", i+1)
 		}
 		for _, x := range class {
 			if x >= n || listed[x] {
-				return nil, fmt.Errorf("list %d holds a device, or a member of another list", i+1)
+				return fmt.Errorf("list %d holds a device, or a member of another list", i+1)
 			}
-			leader[x], listed[x] = class[0], true
+			listed[x] = true
 		}
 	}
-	return leader, nil
+	return nil
 }
 
 // Find returns the classes of a system.
 func Find(sys *rules.System) *Classes {
 	allowedID, distinct := distinctAllowedSets(sys)
-	c := None(sys)
-	c.Computers = bySignature(computerSignatures(sys, distinct))
-	c.Software = bySignature(softwareSignatures(sys, allowedID))
-	for _, class := range c.Computers {
-		for _, x := range class {
-			c.computerClass[x] = class[0]
-		}
-	}
-	for _, class := range c.Software {
-		for _, x := range class {
-			c.softwareClass[x] = class[0]
-		}
-	}
-	return c
+	return newClasses(sys, bySignature(computerSignatures(sys, distinct)), bySignature(softwareSignatures(sys, allowedID)))
 }
 
 // distinctAllowedSets numbers the components' allowed sets by content.
