@@ -52,8 +52,11 @@ func (d *drafter) draft(ctx context.Context, start rules.State) (*policy.Policy,
 			q := d.newQuery(d.main, len(state.Failed), shortcut.Question{Failed: state.Failed, Depth: depth})
 			q.top = true
 			a, err := q.secure(ctx, &answer{placement: state.Placement}, nil)
+			if err != nil {
+				return nil, err
+			}
 			if a == nil {
-				return nil, errors.Join(err, d.disproved(err))
+				return nil, d.disproved()
 			}
 			n, rename = a.next, a.rename
 		}
@@ -73,10 +76,8 @@ func (d *drafter) draft(ctx context.Context, start rules.State) (*policy.Policy,
 }
 
 // disproved is the error for a safe state that was found unsafe, unless a limit explains that.
-func (d *drafter) disproved(err error) error {
+func (d *drafter) disproved() error {
 	switch {
-	case err != nil:
-		return nil
 	case d.main.doubt != nil:
 		return d.main.doubt
 	case d.Inexact != "":
