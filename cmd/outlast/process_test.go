@@ -268,3 +268,12 @@ func TestCrashIsAFault(t *testing.T) {
 		}
 	}
 }
+
+// What the manual promises.
+const (
+	exitOK       = 0
+	exitBadInput = 2
+	exitUnknown  = 3
+	exitFault    = 4
+	maxLine      = 1 << 20
+)

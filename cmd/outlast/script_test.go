@@ -18,7 +18,7 @@ import (
 var update = flag.Bool("update", false, "rewrite the files that scripts compare output with")
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"outlast": main, pluginFile: main})
+	testscript.Main(m, map[string]func(){"outlast": main, "kubectl-outlast": main})
 }
 
 // TestScripts runs testdata/script/*.txtar. Scripts find the repository at $REPO, its

@@ -1,0 +1,158 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/spf13/pflag"
+
+	"github.com/outlast/outlast/analysis/assumptions"
+	"github.com/outlast/outlast/cmd/outlast/internal/provenance"
+	"github.com/outlast/outlast/cmd/outlast/internal/terminal"
+	"github.com/outlast/outlast/engine"
+	"github.com/outlast/outlast/internal/caveats"
+	"github.com/outlast/outlast/internal/text"
+	"github.com/outlast/outlast/policy"
+)
+
+var verifyCommand = command{
+	name: "verify", args: "MODEL", summary: "check a whole policy against the rules, without a solver",
+	help: `Checks that the policy answers every event that the model allows, in every state, with allowed
+actions that keep the critical functionalities available. Of a strategy it checks the certificate,
+and visits no history. Says what the policy covers.
+Exits 0 if it holds, 1 with the reason if it does not, 2 if it is unreadable or for another model,
+and 3 if it holds but a caveat of the model blocks that yes.
+
+  outlast verify car.yaml --policy car.policy.json`,
+	define: func(s *invocation, flags *pflag.FlagSet) action {
+		var path string
+		fileFlag(flags, &path, "policy", "the policy `FILE` to check (required)")
+		o := newSolveOptions(s, flags).schedulerFlag().acceptFlag().limitFlags()
+		s.jsonFlag(flags)
+		return func(ctx context.Context, args []string) error {
+			if err := o.checkScheduler(); err != nil {
+				return err
+			}
+			return s.verify(ctx, args[0], path, o.jobs)
+		}
+	},
+}
+
+type verifyJSON struct {
+	Verified bool   `json:"verified"`
+	Outcome  string `json:"outcome"` // verified, refused or unknown
+	Reason   string `json:"reason,omitempty"`
+	caveats.Keys
+	// History leads to the fault. It is empty for a fault at the start.
+	History []string `json:"history,omitzero"`
+	*scopeJSON
+	// States and Rules are those of its tables.
+	States     int    `json:"states,omitempty"`
+	Rules      int    `json:"rules,omitempty"`
+	Strategies int    `json:"strategies,omitempty"`
+	Parts      int    `json:"parts,omitempty"`
+	Policy     string `json:"policy,omitempty"` // in words, unless it is one table
+	*assumptionsJSON
+	About provenance.About `json:"about,omitzero"` // absent only if the files were not read in time
+}
+
+func (s *invocation) verify(ctx context.Context, modelPath, policyPath string, jobs int) error {
+	var about provenance.About
+	p, err := s.loadPolicy(ctx, modelPath, policyPath)
+	if err == nil {
+		about = provenance.Of(p.System().Model, programVersion())
+		err = s.verifyPolicy(ctx, p, jobs)
+	}
+	if err == nil {
+		s.warnOfSplitBrain(p)
+	}
+	refusal, refused := errors.AsType[*policy.RefusalError](err)
+	switch {
+	case isContextError(err) && s.json:
+		return errors.Join(s.printJSON(verifyJSON{Outcome: "unknown", Reason: context.Cause(ctx).Error(), About: about}), err)
+	case refused:
+		return s.printRefused(p, refusal, about)
+	case err != nil:
+		return err
+	}
+	return s.printVerified(p, about)
+}
+
+func (s *invocation) printVerified(p *policy.Policy, about provenance.About) error {
+	list, summary := caveats.Of(s.policyProblem(p)), p.Summary()
+	answer := verifyJSON{
+		Verified: true, Outcome: "verified", Keys: list.Keys(engine.Resilient), scopeJSON: policyScope(p), About: about,
+		States: summary.States, Rules: summary.Rules, Strategies: summary.Strategies, Parts: summary.Parts, Policy: kindOfPolicy(p),
+	}
+	if list.Withholds(engine.Resilient) {
+		answer.Verified, answer.Outcome, answer.Reason = false, "unknown", list.Reason(engine.Resilient, "")
+	}
+	verdict := verdictError(list.Verdict(engine.Resilient))
+	if s.json {
+		answer.assumptionsJSON = newAssumptionsJSON(assumptions.Of(p))
+		return cmp.Or(s.printJSON(answer), verdict)
+	}
+	if holds := fmt.Sprintf("the policy answers every event that it must (%s).", policySize(p)); answer.Verified {
+		fmt.Fprintln(s.stdout, "Verified:", holds)
+	} else {
+		text.Wrap(s.stdout, "Unknown: ", holds+list.Qualification())
+	}
+	list.Write(s.stdout, engine.Resilient)
+	s.printOptimism(p.Definition())
+	s.printKindOfPolicy(p)
+	s.printAssumptions(p)
+	fmt.Fprintf(s.stdout, "\n%v\n", about)
+	return verdict
+}
+
+func (s *invocation) printRefused(p *policy.Policy, refusal *policy.RefusalError, about provenance.About) error {
+	answer := verifyJSON{Outcome: "refused", Reason: refusal.Err.Error(), History: append([]string{}, refusal.History...), scopeJSON: policyScope(p), About: about}
+	list := caveats.Of(s.policyProblem(p))
+	answer.Keys = list.Keys(engine.NotResilient)
+	err := s.print(answer, func() {
+		fmt.Fprintln(s.stdout, "Refused:", text.Printable(refusal.Error()))
+		list.Write(s.stdout, engine.NotResilient)
+		fmt.Fprintln(s.stdout, about)
+	})
+	return cmp.Or(err, errNo)
+}
+
+func policyScope(p *policy.Policy) *scopeJSON {
+	return new(newScopeJSON(p.Definition(), p.System().HardwareNames(p.Initial().Failed)))
+}
+
+// loadPolicy reads a model and its policy, which is not yet verified. Either may be standard input.
+func (s *invocation) loadPolicy(ctx context.Context, modelPath, policyPath string) (*policy.Policy, error) {
+	switch {
+	case policyPath == "":
+		return nil, errors.New("--policy FILE is required; 'outlast solve MODEL --policy FILE' writes one")
+	case policyPath == "-" && modelPath == "-":
+		return nil, errors.New("the model and the policy cannot both be standard input")
+	}
+	sys, err := s.loadSystem(ctx, modelPath)
+	if err != nil {
+		return nil, err
+	}
+	defer terminal.Doing(s.stderr, "reading the policy")()
+	p, err := await(ctx, readGrace, func() (*policy.Policy, error) {
+		if policyPath == "-" {
+			return policy.Read(stdinName, s.stdin, sys)
+		}
+		return policy.Load(policyPath, sys)
+	})
+	if errors.As(err, new(*fs.PathError)) {
+		err = fmt.Errorf("%s: cannot read the policy: %w", policyPath, withoutPath(err))
+	}
+	return p, err
+}
+
+func (s *invocation) verifyPolicy(ctx context.Context, p *policy.Policy, jobs int) error {
+	_, stop := terminal.Progress(s.stderr)
+	defer stop()
+	terminal.Doing(s.stderr, "checking the policy")
+	_, err := await(ctx, readGrace, func() (struct{}, error) { return struct{}{}, p.Verify(ctx, jobs) })
+	return err
+}
