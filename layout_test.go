@@ -17,6 +17,7 @@ const module = "github.com/outlast/outlast/"
 // layers lists folders from the bottom up. A package imports only from its own row, or those before it.
 var layers = [][]string{
 	{"models"}, {"rules"}, {"policy"}, {"engine"},
+	{"proof"},
 	{"z3x", "encode", "explicit", "compare"},
 	{"analysis"}, {"importer"}, {"cmd", "bench"},
 }
@@ -27,7 +28,7 @@ var forbidden = map[string][]string{
 	"encode":   {"explicit"},
 	"explicit": {"encode", "z3x", "internal/symmetry", "internal/counting", "internal/greedy", "internal/certificate", "internal/adversary"},
 	// These build without cgo.
-	"compare": {"z3x"}, "internal": {"z3x"}, "importer": {"z3x"}, "analysis/simulate": {"z3x"},
+	"proof": {"z3x"}, "compare": {"z3x"}, "internal": {"z3x"}, "importer": {"z3x"}, "analysis/simulate": {"z3x"},
 }
 
 func within(pkg, folder string) bool { return pkg == folder || strings.HasPrefix(pkg, folder+"/") }

@@ -23,6 +23,12 @@ type Engine struct {
 	Form z3x.Form
 	// NoShortcuts turns off greedy guesses and counting arguments, and leaves all to Z3.
 	NoShortcuts bool
+	// NoLemmas leaves out of formulas what outlast states only to help the solver, such as counting lemmas.
+	NoLemmas bool
+	// NoSymmetryBreaking leaves lex-leader constraints out of formulas.
+	NoSymmetryBreaking bool
+	// Solver, if not nil, is another SAT solver to run in place of Z3.
+	Solver *z3x.Command
 	// Prefer is the kind of policy to try first. The other is still tried if that finds no answer.
 	// With NoShortcuts a policy is always a table.
 	Prefer Preference
@@ -54,7 +60,7 @@ func (e Engine) Solve(ctx context.Context, p engine.Problem) (engine.Result, err
 	}
 	cfg := e.config(p.System)
 	if p.Definition.Scheduler {
-		return e.forScheduler(ctx, scheduler.Config{Form: cfg.Form, Shortcuts: cfg.Shortcuts, Encoded: cfg.Encoded}, p)
+		return e.forScheduler(ctx, scheduler.Config{Solver: cfg.Solver, Shortcuts: cfg.Shortcuts, Encoded: cfg.Encoded}, p)
 	}
 	return e.tableOrStrategy(ctx, cfg, p)
 }
@@ -66,7 +72,8 @@ func (e Engine) config(sys *rules.System) search.Config {
 	}
 	cfg := search.Config{
 		Unroll: func(root *frames.Frame, levelDone func() bool) { encoding.Unroll(Frame{root}, levelDone) },
-		Form:   e.Form, Shortcuts: !e.NoShortcuts, Encoded: sys, Work: e.work,
+		Solver: e.solverOptions(), NoLemmas: e.NoLemmas, NoSymmetryBreaking: e.NoSymmetryBreaking,
+		Shortcuts: !e.NoShortcuts, Encoded: sys, Work: e.work,
 	}
 	if !encoding.Exact() {
 		cfg.Inexact = fmt.Errorf("the %s encoding %w", encoding.Name(), search.ErrInexact)
@@ -76,3 +83,5 @@ func (e Engine) config(sys *rules.System) search.Config {
 	}
 	return cfg
 }
+
+func (e Engine) solverOptions() z3x.Options { return z3x.Options{Form: e.Form, Command: e.Solver} }

@@ -207,4 +207,6 @@ type Level struct {
 	Refinements int64         `json:"refinements"`
 	Shortcuts   int64         `json:"shortcuts"` // questions settled without the solver
 	Time        time.Duration `json:"nanoseconds"`
+	Clauses     int64         `json:"clauses"` // sent to the solver, a weighted sum counting as one
+	Conflicts   int64         `json:"conflicts"`
 }

@@ -63,21 +63,33 @@ func (c *Context) Close() {
 // Options configure a [Solver].
 type Options struct {
 	Form Form
+	// Command, if not nil, is run for each check in place of Z3.
+	Command *Command
 	// MaxMemory, if positive, ends a check with [ErrMemory] once Z3 holds more
 	// bytes than this. Z3 counts what it holds for all contexts together.
 	MaxMemory int64
 }
 
+// Statistics is the work of a solver so far.
+type Statistics struct {
+	Clauses   int64 // sent to the back end, a weighted sum counting as one
+	Conflicts int64
+}
+
+// Statistics returns the work of all checks so far.
+func (s *Solver) Statistics() Statistics { return s.statistics }
+
 // A Solver decides one formula, again and again as it grows.
 type Solver struct {
-	context   *Context
-	backend   *backendSolver // nil once closed
-	flattener flattener
-	maxMemory int64
-	sent      int // assertions
-	model     model
-	core      []Term
-	err       error // why the solver refuses further checks
+	context    *Context
+	backend    *backendSolver // nil once closed
+	flattener  flattener
+	maxMemory  int64
+	sent       int // assertions
+	model      model
+	core       []Term
+	statistics Statistics
+	err        error // why the solver refuses further checks
 }
 
 // NewSolver returns a solver for f, which may still grow.

@@ -54,6 +54,7 @@ func (f *Frame) reachableFrom(source []component, e rules.Event, near *Neighbour
 		r.keepDeadlines(deadlines, end)
 	}
 	b.Formula.Assert(b.Formula.Or(someone...))
+	f.extendReconfiguration(source, e)
 }
 
 // endsAvailable says that the critical functionalities are available from the leader, if they are from any computer.

@@ -35,6 +35,8 @@ type Options struct {
 	// ExactService makes "serves" the greatest fixed point and not just some fixed
 	// point, which matters only to a metric that prefers less service.
 	ExactService bool
+	// Extension, if not nil, is told of each frame and each reconfiguration.
+	Extension Extension
 	// Guarded makes each Fact an assumption; see Builder.Guards.
 	Guarded bool
 	// Fewest, if not nil, gives by component a number of live copies that any
@@ -152,6 +154,7 @@ func (b *Builder) frame(history string, failed rules.Set, depth int, source []co
 	if b.Err() == nil && b.opts.Fewest != nil {
 		f.assertFewest(b.opts.Fewest(failed, depth))
 	}
+	f.extend()
 	return f
 }
 

@@ -57,7 +57,9 @@ func (s *prover) newFormula(ctx context.Context) (b *builder, err error) {
 		}
 	}
 	b = &builder{Formula: z3x.NewFormula(), ctx: ctx, sys: s.Encoded}
-	b.solver, err = s.z3.NewSolver(b.Formula, z3x.Options{Form: s.Form, MaxMemory: s.problem.MemoryLimit})
+	options := s.Solver
+	options.MaxMemory = s.problem.MemoryLimit
+	b.solver, err = s.z3.NewSolver(b.Formula, options)
 	return b, err
 }
 

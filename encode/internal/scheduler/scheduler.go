@@ -22,7 +22,7 @@ import (
 
 // Config is how a problem is solved.
 type Config struct {
-	Form      z3x.Form
+	Solver    z3x.Options
 	Shortcuts bool
 	// Encoded is the system that formulas are built from: the problem's, unless a test plants a fault.
 	Encoded *rules.System

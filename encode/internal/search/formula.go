@@ -8,8 +8,6 @@ import (
 	"time"
 
 	"github.com/outlast/outlast/encode/internal/frames"
-	"github.com/outlast/outlast/engine"
-	"github.com/outlast/outlast/internal/counting"
 	"github.com/outlast/outlast/internal/outcome"
 	"github.com/outlast/outlast/rules"
 	"github.com/outlast/outlast/z3x"
@@ -44,19 +42,6 @@ func (m *model) after(e rules.Event) candidate {
 	return (&model{m.frame.Next(e), m.solver}).candidate()
 }
 
-func (s *search) frameOptions() frames.Options {
-	opts := frames.Options{
-		Definition: s.def, Salvage: s.problem.Goal == engine.Salvage,
-		ExactService: !s.problem.Any && slices.ContainsFunc(s.problem.Metric, frames.PrefersLessService),
-	}
-	if s.bounds != nil {
-		opts.Fewest = func(failed rules.Set, depth int) []int {
-			return s.bounds.Relax(counting.Question{Failed: failed, Depth: depth}).Demand().Copies
-		}
-	}
-	return opts
-}
-
 func (q *query) newFormula(ctx context.Context, opts frames.Options, near *frames.Neighbourhood) (_ *formula, err error) {
 	defer q.timed(time.Now())
 	f := &formula{builder: frames.NewBuilder(ctx, q.Encoded, opts)}
@@ -65,7 +50,9 @@ func (q *query) newFormula(ctx context.Context, opts frames.Options, near *frame
 		q.w.z3, err = z3x.NewContext()
 	}
 	if err == nil {
-		f.solver, err = q.w.z3.NewSolver(f.builder.Formula, z3x.Options{Form: q.Form, MaxMemory: q.problem.MemoryLimit})
+		options := q.Solver
+		options.MaxMemory = q.problem.MemoryLimit
+		f.solver, err = q.w.z3.NewSolver(f.builder.Formula, options)
 	}
 	return f, err
 }
@@ -82,7 +69,7 @@ func (q *query) prepare(ctx context.Context) (err error) {
 	}
 	q.formula = f
 	level := q.level
-	if q.sys.Guarantees(formulaIsExact) {
+	if q.sys.Guarantees(formulaIsExact) && !q.NoSymmetryBreaking {
 		from := make(rules.Placement, len(q.sys.Software))
 		copy(from, q.From)
 		f.root.BreakSymmetry(q.classes.Twins(q.state(from))) // their swap changes nothing about the query
@@ -115,11 +102,13 @@ func (q *query) decide(ctx context.Context, f *formula, level int, assumptions .
 	if err := cmp.Or(f.builder.Err(), q.w.spend(checkWork)); err != nil {
 		return r, err
 	}
-	since := time.Now()
+	since, before := time.Now(), f.solver.Statistics()
 	sat, steps, err := f.solver.CheckWithin(ctx, q.w.z3Steps(), assumptions...)
 	q.w.work += z3Work(steps)
 	stats := q.w.level(level)
 	stats.SolverCalls++
+	stats.Clauses += f.solver.Statistics().Clauses - before.Clauses
+	stats.Conflicts += f.solver.Statistics().Conflicts - before.Conflicts
 	stats.Time += time.Since(since)
 	switch {
 	case errors.Is(err, z3x.ErrSteps):

@@ -35,9 +35,14 @@ type Config struct {
 	// Unroll adds an encoding's branches to a root, and calls levelDone after each level.
 	Unroll func(root *frames.Frame, levelDone func() bool)
 	// Inexact, if not nil, wraps ErrInexact: Unroll's branches may exclude a resilient state.
-	Inexact   error
-	Form      z3x.Form
-	Shortcuts bool
+	Inexact error
+	// Solver is how formulas are solved. Its MaxMemory is the problem's.
+	Solver z3x.Options
+	// Extension, if not nil, adds an encoding's own constraints to every formula.
+	Extension frames.Extension
+	// NoLemmas leaves out of formulas all that follows from the rest, and NoSymmetryBreaking all lex-leader constraints.
+	NoLemmas, NoSymmetryBreaking bool
+	Shortcuts                    bool
 	// Encoded is the system that formulas are built from: the problem's own, unless a test plants a fault.
 	Encoded *rules.System
 	// Work, if above 0, replaces defaultWork, so that a test soon runs out.
@@ -191,6 +196,8 @@ func (w *worker) absorb(other *worker) {
 		sum.Refinements += l.Refinements
 		sum.Shortcuts += l.Shortcuts
 		sum.Time += l.Time
+		sum.Clauses += l.Clauses
+		sum.Conflicts += l.Conflicts
 	}
 }
 

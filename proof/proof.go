@@ -1,0 +1,2 @@
+// Package proof reads, writes and checks proofs that a model is not resilient.
+package proof

@@ -1,0 +1,2 @@
+// Package prove looks for proofs that package proof can check.
+package prove
