@@ -177,6 +177,9 @@ type Result struct {
 	// Run is set for a scheduler and the verdict NotResilient, and has passed [rules.System.ReplayRun].
 	// It is nil if the refusal is that the model has no first placement.
 	Run *rules.Run
+	// Histories may be set for the verdict NotResilient: they defeated the states that the engine
+	// tried. They prove nothing, but tell the search for a proof where to begin.
+	Histories [][]rules.Event
 	// Proof is set for a scheduler and the verdict Resilient, and says in words what showed that.
 	Proof string
 

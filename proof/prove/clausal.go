@@ -17,16 +17,18 @@ const clausalWork = 400_000_000
 
 // byClauses looks for a proof, within a fixed amount of work. It adds the moves that defeat the
 // solver's proposals, those of short histories first, until the formula is unsatisfiable.
-func byClauses(ctx context.Context, sys *rules.System, def rules.Definition, failed rules.Set) outcome.Of[*clausal.Proof] {
-	p, err := newAdversary(sys, def, clausalWork).refute(ctx, failed)
+// The hinted histories are added before any is searched for.
+func byClauses(ctx context.Context, sys *rules.System, def rules.Definition, failed rules.Set, hints ...[]rules.Event) outcome.Of[*clausal.Proof] {
+	p, err := newAdversary(sys, def, clausalWork).refute(ctx, failed, hints...)
 	if err != nil {
 		return outcome.GaveUp[*clausal.Proof](err)
 	}
 	return outcome.Found(p)
 }
 
-func (a *adversary) refute(ctx context.Context, failed rules.Set) (*clausal.Proof, error) {
+func (a *adversary) refute(ctx context.Context, failed rules.Set, hints ...[]rules.Event) (*clausal.Proof, error) {
 	g := a.newGame(ctx, a.sys.Start, failed, true)
+	g.hints = hints
 	for events := 0; ; events++ {
 		switch start, err := g.survivor(ctx, 0, events); {
 		case err != nil:

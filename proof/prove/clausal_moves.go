@@ -101,7 +101,8 @@ type game struct {
 	formula *clausal.Formula
 	solver  *cdcl.Solver
 	closed  []statedSet
-	paid    int // of the formula's size
+	hints   [][]rules.Event // histories that are yet to be added
+	paid    int             // of the formula's size
 }
 
 // A statedSet is a closed set, and the range of the constraints that it added.
@@ -126,6 +127,11 @@ func (g *game) survivor(ctx context.Context, frame, events int) (*prospect, erro
 		if satisfiable, err := g.solver.Solve(ctx); !satisfiable {
 			return nil, err
 		}
+		if grown, err := g.followHints(ctx); err != nil {
+			return nil, err
+		} else if grown {
+			continue
+		}
 		if p, err := g.refine(ctx, frame, events); p != nil || err != nil {
 			return p, err
 		}
@@ -142,7 +148,7 @@ func (g *game) refine(ctx context.Context, frame, events int) (*prospect, error)
 	if err != nil || p.survives >= events {
 		return p, err
 	}
-	next := slices.IndexFunc(g.formula.Frames, func(f *clausal.Frame) bool { return f.Parent == frame && f.Event.Key() == p.fatal.Key() })
+	next := g.after(frame, *p.fatal)
 	if next < 0 {
 		return nil, g.formula.AddMove(frame, *p.fatal)
 	}
@@ -150,4 +156,28 @@ func (g *game) refine(ctx context.Context, frame, events int) (*prospect, error)
 		return nil, err
 	}
 	return nil, errors.New("an event that had no answer has one")
+}
+
+// after returns the frame that answers an event in another, or -1.
+func (g *game) after(frame int, e rules.Event) int {
+	return slices.IndexFunc(g.formula.Frames, func(f *clausal.Frame) bool { return f.Parent == frame && f.Event.Key() == e.Key() })
+}
+
+// followHints adds the next hinted history. Once all are in, it looks for a closed set that refutes the solver's model.
+func (g *game) followHints(ctx context.Context) (grown bool, err error) {
+	if len(g.hints) > 0 {
+		frame, history := 0, g.hints[0]
+		g.hints = g.hints[1:]
+		for _, e := range history {
+			if g.after(frame, e) < 0 && g.formula.AddMove(frame, e) != nil {
+				break // a hint need not be right
+			}
+			frame = g.after(frame, e)
+		}
+		return true, nil
+	}
+	for frame := 1; g.hints != nil && frame < len(g.formula.Frames) && !grown && err == nil; frame++ {
+		grown, err = g.refuteReconfiguration(ctx, frame)
+	}
+	return grown, err
 }

@@ -1,11 +1,9 @@
 package prove
 
 import (
-	"encoding/json"
 	"errors"
 	"flag"
 	"testing"
-	"time"
 
 	"github.com/outlast/outlast/compare"
 	"github.com/outlast/outlast/engine"
@@ -28,7 +26,6 @@ func TestClausesRefuteJustWhatIsNotResilient(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		since := time.Now()
 		work := int64(clausalWork)
 		if want.Verdict != engine.NotResilient {
 			work /= 1000
@@ -51,9 +48,6 @@ func TestClausesRefuteJustWhatIsNotResilient(t *testing.T) {
 			refused, proved = refused+1, proved+1
 			if err := proof.Check(t.Context(), p.System, p.Definition, p.Failed); err != nil {
 				t.Errorf("seed %d: %v", seed, err)
-			}
-			if data, _ := json.Marshal(proof); time.Since(since) > time.Second {
-				t.Logf("SLOW seed %d %v %v: %d moves %d sets %d steps %d bytes", seed, c.Flags(), time.Since(since), len(proof.Moves), len(proof.ClosedSets), len(proof.Steps), len(data))
 			}
 		}
 	}

@@ -84,7 +84,7 @@ func (s *search) solve(ctx context.Context) (engine.Result, error) {
 	a, ok := r.Found()
 	switch {
 	case err == nil && r.None():
-		return engine.Result{Verdict: engine.NotResilient}, nil
+		return engine.Result{Verdict: engine.NotResilient, Histories: root.histories()}, nil
 	case !ok:
 		return engine.Result{}, cmp.Or(err, r.GaveUp())
 	}
