@@ -15,9 +15,13 @@ func (s *search) frameOptions() frames.Options {
 		Definition: s.def, Extension: s.Extension, Salvage: s.problem.Goal == engine.Salvage,
 		ExactService: !s.problem.Any && slices.ContainsFunc(s.problem.Metric, frames.PrefersLessService),
 	}
-	if s.bounds != nil && !s.NoLemmas {
+	if !s.NoLemmas && !opts.Salvage {
+		bounds := s.bounds
+		if bounds == nil {
+			bounds = counting.New(s.sys, s.def)
+		}
 		opts.Fewest = func(failed rules.Set, depth int) []int {
-			return s.bounds.Relax(counting.Question{Failed: failed, Depth: depth}).Demand().Copies
+			return bounds.Relax(counting.Question{Failed: failed, Depth: depth}).Demand().Copies
 		}
 	}
 	return opts
