@@ -15,11 +15,12 @@ import (
 
 // A formula is a query's conditions so far, in an incremental solver.
 type formula struct {
-	builder *frames.Builder
-	root    *frames.Frame
-	solver  *z3x.Solver
-	refuted bool             // unsatisfiable without any assumption
-	sums    [][]z3x.Weighted // the root's score for each goal so far
+	builder   *frames.Builder
+	root      *frames.Frame
+	solver    *z3x.Solver
+	refuted   bool             // unsatisfiable without any assumption
+	mostSteps int64            // of one check, if above 0
+	sums      [][]z3x.Weighted // the root's score for each goal so far
 
 	// How many of the query's refinements it holds, and how much of its size the statistics do.
 	counterexamples, excluded int
@@ -103,7 +104,12 @@ func (q *query) decide(ctx context.Context, f *formula, level int, assumptions .
 		return r, err
 	}
 	since, before := time.Now(), f.solver.Statistics()
-	sat, steps, err := f.solver.CheckWithin(ctx, q.w.z3Steps(), assumptions...)
+	limit := q.w.z3Steps()
+	ownLimit := f.mostSteps > 0 && (limit == 0 || f.mostSteps < limit)
+	if ownLimit {
+		limit = f.mostSteps
+	}
+	sat, steps, err := f.solver.CheckWithin(ctx, limit, assumptions...)
 	q.w.work += z3Work(steps)
 	stats := q.w.level(level)
 	stats.SolverCalls++
@@ -111,7 +117,7 @@ func (q *query) decide(ctx context.Context, f *formula, level int, assumptions .
 	stats.Conflicts += f.solver.Statistics().Conflicts - before.Conflicts
 	stats.Time += time.Since(since)
 	switch {
-	case errors.Is(err, z3x.ErrSteps):
+	case errors.Is(err, z3x.ErrSteps) && !ownLimit:
 		return r, errEffort
 	case err != nil:
 		return r, err

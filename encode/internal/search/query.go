@@ -18,9 +18,10 @@ import (
 type query struct {
 	*search
 	counting.Question
-	event rules.Event // that left From
-	w     *worker
-	level int // events since the start
+	event  rules.Event     // that left From
+	before rules.Placement // as the event met it; nil for the problem's own query
+	w      *worker
+	level  int // events since the start
 	// top marks a query whose answer is taken as proved, so that with recoveries
 	// it must be closed under them and not just assumed to be.
 	top bool
@@ -130,6 +131,9 @@ func (q *query) find(ctx context.Context, attempt int, hinted candidate) (result
 		}
 	}
 	if r, err := q.findNearby(ctx); found(r) || err != nil {
+		return r, err
+	}
+	if r, err := q.findNarrow(ctx); found(r) || err != nil {
 		return r, err
 	}
 	return q.solve(ctx, nil)

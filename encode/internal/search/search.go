@@ -71,6 +71,7 @@ type search struct {
 	byFailed map[string][]*node // with recoveries: the states to come back to
 	states   int64
 	pass     int
+	lazy     bool // the encoding was seen to unroll nothing
 	onlyEasy bool // see tryIfEasy
 
 	workLimit  int64 // of the main worker, while it improves; 0 is none

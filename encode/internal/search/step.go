@@ -14,7 +14,7 @@ import (
 func (s *search) ask(w *worker, n *node, state rules.State, e rules.Event) *query {
 	after := s.sys.After(state, e)
 	question := counting.Question{Failed: after.Failed, Depth: frames.Deeper(n.depth), From: after.Placement, Recovery: e.Recover}
-	return &query{search: s, Question: question, event: e, w: w, level: n.level + 1}
+	return &query{search: s, Question: question, event: e, before: state.Placement, w: w, level: n.level + 1}
 }
 
 // order returns actions that lead to the target.
