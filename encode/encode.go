@@ -7,7 +7,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/outlast/outlast/encode/internal/frames"
 	"github.com/outlast/outlast/encode/internal/scheduler"
 	"github.com/outlast/outlast/encode/internal/search"
 	"github.com/outlast/outlast/engine"
@@ -32,6 +31,8 @@ type Engine struct {
 	// Prefer is the kind of policy to try first. The other is still tried if that finds no answer.
 	// With NoShortcuts a policy is always a table.
 	Prefer Preference
+
+	hooks *hooks // set for each problem
 
 	// For tests: to build formulas from a system that is not the problem's, and to allow less work.
 	distort func(*rules.System) *rules.System
@@ -58,21 +59,29 @@ func (e Engine) Solve(ctx context.Context, p engine.Problem) (engine.Result, err
 	if err := p.Validate(); err != nil {
 		return engine.Result{}, err
 	}
+	if p.Definition.Scheduler {
+		e.Encoding = nil
+	}
+	e = e.withHooks()
 	cfg := e.config(p.System)
 	if p.Definition.Scheduler {
 		return e.forScheduler(ctx, scheduler.Config{Solver: cfg.Solver, Shortcuts: cfg.Shortcuts, Encoded: cfg.Encoded}, p)
 	}
-	return e.tableOrStrategy(ctx, cfg, p)
+	result, err := e.tableOrStrategy(ctx, cfg, p)
+	if failure := e.hooks.err(); failure != nil {
+		return engine.Result{}, failure
+	}
+	return result, err
 }
 
 func (e Engine) config(sys *rules.System) search.Config {
-	encoding := e.Encoding
-	if encoding == nil {
-		encoding = lazy{}
+	if e.hooks == nil {
+		e = e.withHooks()
 	}
+	encoding, adds := e.hooks.encoding, &e.hooks.adds
 	cfg := search.Config{
-		Unroll: func(root *frames.Frame, levelDone func() bool) { encoding.Unroll(Frame{root}, levelDone) },
-		Solver: e.solverOptions(), NoLemmas: e.NoLemmas, NoSymmetryBreaking: e.NoSymmetryBreaking,
+		Unroll: e.hooks.unroll, Extension: e.hooks.extension(),
+		Solver: e.solverOptions(), NoLemmas: e.NoLemmas || adds.NoLemmas, NoSymmetryBreaking: e.NoSymmetryBreaking || adds.NoSymmetryBreaking,
 		Shortcuts: !e.NoShortcuts, Encoded: sys, Work: e.work,
 	}
 	if !encoding.Exact() {

@@ -38,6 +38,11 @@ func programVersion() string {
 	var module string
 	if info, ok := debug.ReadBuildInfo(); ok {
 		module = info.Main.Version
+		for _, dependency := range info.Deps {
+			if dependency.Path == "github.com/outlast/outlast" {
+				module = cmp.Or(dependency.Replace, dependency).Version
+			}
+		}
 	}
 	return cmp.Or(program.Version, module, "(devel)")
 }
