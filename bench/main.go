@@ -39,7 +39,7 @@ func run(b *bench, chosen []string) error {
 		name  string
 		print func()
 	}{
-		{"peers", b.peers}, {"solve", b.solves}, {"encodings", b.encodings}, {"commands", b.commands},
+		{"peers", b.peers}, {"solve", b.solves}, {"alone", b.alone}, {"encodings", b.encodings}, {"commands", b.commands},
 		{"scheduler", b.scheduler}, {"band", b.band}, {"import", b.imports}, {"audit", b.audits},
 		{"scale", b.scale}, {"packing", b.packings}, {"plan", b.plans},
 	} {

@@ -63,6 +63,28 @@ func (b *bench) peers() {
 	}
 }
 
+// alone measures Z3 without shortcuts, beside clingo.
+func (b *bench) alone() {
+	header("Z3 alone on", "verdict", "time", "memory", "clingo on", "time", "memory", "times as fast")
+	measured := map[string]measurement{}
+	for _, c := range []struct{ model, peerModel string }{
+		{"fleet 8", "fleet 8"}, {"fleet 16", "fleet 8"}, {"driving-imaging 16", "fleet 8"}, {"tight 40", "tight 7"},
+	} {
+		if _, ok := measured[c.peerModel]; !ok {
+			measured[c.peerModel] = b.measure(python(), "bench/peer", "clingo", b.model(c.peerModel))
+		}
+		s, peer := b.solve(c.model, strings.Fields("--any --no-shortcuts --timeout 60s --memory-limit 2Gi")...), measured[c.peerModel]
+		if b.err == nil && s.Verdict != "unknown" && strings.TrimSpace(peer.output) != s.Verdict {
+			b.err = fmt.Errorf("%s is %s, and clingo on %s says %s", c.model, s.Verdict, c.peerModel, peer.output)
+		}
+		ratio := "-" // times on two different models make no ratio
+		if c.model == c.peerModel && s.Verdict != "unknown" {
+			ratio = fmt.Sprintf("%.1f", peer.wall.Seconds()/s.wall.Seconds())
+		}
+		b.row(c.model, s.Verdict, seconds(s.wall), mebibytes(s.peak), c.peerModel, seconds(peer.wall), mebibytes(peer.peak), ratio)
+	}
+}
+
 func (b *bench) solves() {
 	header("model", "flags", "verdict", "proved best", "time", "memory")
 	type job struct{ model, flags string }

@@ -116,6 +116,9 @@ type Root struct {
 type Neighbourhood struct {
 	Base                rules.Placement
 	Software, Computers rules.Set
+	// Keeps leaves only those that keep Base's live copies. What is replicated there gains
+	// no plain instance, and gains members only if an event may follow.
+	Keeps bool
 }
 
 // Root adds the first frame.

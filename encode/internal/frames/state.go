@@ -51,11 +51,18 @@ func (f *Frame) declare(s int, source []component, recovery bool, near *Neighbou
 	}
 	if near != nil {
 		base = constant(&near.Base[s])
+		if near.Keeps && near.Base[s].Replicated() {
+			// It goes on as it is replicated, and needs no further member if no event follows.
+			newInstances = false
+			newMembers = newMembers && f.Depth != 0 && !sys.Final(f.b.opts.Definition, f.Failed)
+		}
 	}
 	copies := func(format string, fixed row, possible func(c int) bool) (r row) {
 		for c, allowed := range sw.Allowed {
 			if near != nil && !near.Computers.Has(c) {
 				r.add(c, fixed.get(c))
+			} else if near != nil && near.Keeps && f.live[c] && fixed.at.Has(c) {
+				r.add(c, z3x.True)
 			} else if allowed && possible(c) {
 				r.add(c, f.b.variable(f.history, format, sw.Name, sys.Hardware[c].Name))
 			}

@@ -80,7 +80,7 @@ func (q *query) improve(ctx context.Context, a *answer) (_ *answer, err error) {
 			}
 			got := q.rank(a)
 			if got.scores[i] < target || !slices.Equal(got.scores[:i], best.scores[:i]) {
-				if q.sys.Guarantees(formulaIsExact) {
+				if q.sys.Guarantees(formulaIsExact) && q.Inexact == nil { // else an earlier optimum may have been missed
 					return best.answer, fault("the solver and the rules disagree on quality: %v, to better %v", got.scores, best.scores)
 				}
 				q.exclude(exclusion{placement: a.placement}, nil) // from now on it cannot beat the best

@@ -28,7 +28,7 @@ func (q *query) findNarrow(ctx context.Context) (result, error) {
 		return result{}, nil
 	}
 	if q.before != nil {
-		near := &frames.Neighbourhood{Base: q.From, Software: q.touched(), Computers: upTo(len(q.sys.Computers))}
+		near := &frames.Neighbourhood{Base: q.From, Software: q.touched(), Computers: upTo(len(q.sys.Computers)), Keeps: true}
 		if r, err := q.tryNarrow(ctx, near, func(int) bool { return true }); found(r) || err != nil || q.infeasible {
 			return r, err
 		}
@@ -37,12 +37,18 @@ func (q *query) findNarrow(ctx context.Context) (result, error) {
 }
 
 // touched returns the components that lost a copy to the event, have a member that is down, or do not run.
+// If no event follows, it leaves out those that still serve.
 func (q *query) touched() rules.Set {
 	live := q.sys.Live(q.Failed)
-	return upTo(len(q.From)).Where(func(s int) bool {
+	touched := upTo(len(q.From)).Where(func(s int) bool {
 		d := &q.From[s]
 		return d.Copies() == 0 || d.Copies() < q.before[s].Copies() || slices.ContainsFunc(d.Members, func(c int) bool { return !live[c] })
 	})
+	if !q.final(q.Failed, q.Depth) {
+		return touched
+	}
+	available := q.sys.Availability(q.state(q.From))
+	return touched.Where(func(s int) bool { return !available.Serves(s) })
 }
 
 func upTo(n int) rules.Set {
