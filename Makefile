@@ -21,7 +21,7 @@ endif
 
 GOZ3_LINK = -extld "$(CURDIR)/scripts/link-goz3"
 
-.PHONY: build demo test test-goz3 test-race test-newest-z3 test-kubernetes apidiff lint bench dist install build-goz3 libz3 clean
+.PHONY: build demo test test-example test-goz3 test-race test-newest-z3 test-kubernetes apidiff lint bench dist install build-goz3 libz3 clean
 
 build: libz3
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/outlast ./cmd/outlast
@@ -31,6 +31,18 @@ demo: build
 
 test: libz3
 	go test $(PACKAGES)
+
+# The example is a module of its own. Its go.mod and go.sum are made from ours, so they cannot fall behind.
+test-example: libz3
+	sed 's|^module .*|module example.com/encoding|' go.mod >examples/encoding/go.mod
+	cp go.sum examples/encoding/go.sum
+	m=$$(go list -m) && go -C examples/encoding mod edit -require="$$m@v0.0.0" -replace="$$m=../.."
+	git diff --exit-code examples/encoding/go.mod examples/encoding/go.sum
+	go -C examples/encoding build -o '$(CURDIR)/bin/outlast-pairwise' .
+	bin/outlast-pairwise examples driving-laptop | bin/outlast-pairwise solve --encoding pairwise --no-shortcuts -
+	bin/outlast-pairwise compare --random 40 --engines explicit,lazy,pairwise/no-shortcuts
+	go -C examples/encoding vet .
+	cd examples/encoding && GOLANGCI_LINT_CACHE='$(CURDIR)/bin/lint-cache' ../../scripts/golangci-lint run .
 
 test-goz3: libz3
 	go test -tags goz3 -ldflags '$(GOZ3_LINK)' ./z3x
@@ -45,7 +57,7 @@ RACE_END_TO_END = TestUnknownIsNotAgreement|TestCausesAndMends|TestAnswers|TestR
 
 test-race: libz3
 	$(RACE) ./internal/parallel ./internal/memory ./policy
-	$(RACE) -run '$(RACE_NAMES)|$(RACE_END_TO_END)' ./models ./rules ./internal/strategy ./z3x ./encode/... ./explicit ./compare ./analysis/... ./cmd/outlast/...
+	$(RACE) -run '$(RACE_NAMES)|$(RACE_END_TO_END)' ./models ./rules ./proof/... ./internal/strategy ./z3x ./encode/... ./explicit ./compare ./analysis/... ./cmd/outlast/...
 
 test-newest-z3: prefix = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/outlast/libz3-$(NEWEST_Z3)
 test-newest-z3:

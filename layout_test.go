@@ -20,6 +20,7 @@ var layers = [][]string{
 	{"proof"},
 	{"z3x", "encode", "explicit", "compare"},
 	{"analysis"}, {"importer"}, {"cmd", "bench"},
+	{"examples"},
 }
 
 // forbidden lists what a folder may not import, even by way of others.

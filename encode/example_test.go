@@ -60,3 +60,25 @@ func ExampleEncoding() {
 	fmt.Println(result.Verdict, err)
 	// Output: not-resilient <nil>
 }
+
+// A constraint that is not exact proves no refusal, even one that leaves no placement.
+func ExampleExtend() {
+	model, err := models.Load("../testdata/cases/raft-five-one-then-two.yaml")
+	if err != nil {
+		log.Fatal(err)
+	}
+	sys, err := rules.Compile(model)
+	if err != nil {
+		log.Fatal(err)
+	}
+	avoidFirst := encode.Extend(encode.Lazy(), "avoid-first", false, encode.Extension{
+		Frame: func(f encode.Frame) {
+			for s := range f.System().Software {
+				f.Formula().Assert(f.Placement().Member(s, 0).Not())
+			}
+		},
+	})
+	result, err := encode.Engine{Encoding: avoidFirst, NoShortcuts: true}.Solve(context.Background(), engine.NewProblem(sys))
+	fmt.Println(result.Verdict, err)
+	// Output: unknown <nil>
+}
