@@ -1,0 +1,64 @@
+// Command encoding is all of outlast, with one more encoding. Try:
+//
+//	go run . solve --encoding pairwise --no-shortcuts MODEL
+//	go run . compare --random 100 --engines explicit,lazy,pairwise/no-shortcuts
+package main
+
+import (
+	"github.com/outlast/outlast/cmd/outlast/cli"
+	"github.com/outlast/outlast/encode"
+	"github.com/outlast/outlast/z3x"
+)
+
+func main() {
+	const exact = true // all below holds of every resilient state, so it may prove a refusal
+	pairwise := encode.Extend(encode.Lazy(), "pairwise", exact, encode.Extension{
+		Frame:           copyOutlastsEachCrash,
+		Reconfiguration: lostStateStaysLost,
+	})
+	cli.Main(cli.Program{Encodings: []encode.Encoding{pairwise}})
+}
+
+// copyOutlastsEachCrash is a lemma: if no provider of a critical functionality
+// can be started afresh, then each crash must leave a live copy of one.
+func copyOutlastsEachCrash(f encode.Frame) {
+	if !f.RequiresCritical() {
+		return
+	}
+	sys := f.System()
+	for crash := range f.Crashes() { // none if the frame has no event left to survive
+		failed := crash.ApplyTo(f.Failed())
+		live := sys.Live(failed)
+		for _, critical := range sys.Critical(failed) {
+			var ways []z3x.Term
+			for _, s := range sys.Functionalities[critical].Providers {
+				if sys.Software[s].Startable(false) {
+					ways = append(ways, z3x.True)
+				}
+				for c := range sys.Computers {
+					if live[c] {
+						ways = append(ways, f.Placement().Instance(s, c), f.Placement().Member(s, c))
+					}
+				}
+			}
+			f.Formula().Assert(f.Formula().Or(ways...))
+		}
+	}
+}
+
+// lostStateStaysLost says that what cannot be started has a copy only if the event left one.
+func lostStateStaysLost(r encode.Reconfiguration) {
+	sys, formula := r.To.System(), r.To.Formula()
+	for s := range sys.Software {
+		exists := func(p encode.Placement) z3x.Term {
+			var copies []z3x.Term
+			for c := range sys.Computers {
+				copies = append(copies, p.Instance(s, c), p.Member(s, c))
+			}
+			return formula.Or(copies...)
+		}
+		if !sys.Software[s].Startable(r.Event.Recover) {
+			formula.Assert(formula.Implies(exists(r.To.Placement()), exists(r.From)))
+		}
+	}
+}
