@@ -38,9 +38,9 @@ test-example: libz3
 	cp go.sum examples/encoding/go.sum
 	m=$$(go list -m) && go -C examples/encoding mod edit -require="$$m@v0.0.0" -replace="$$m=../.."
 	git diff --exit-code examples/encoding/go.mod examples/encoding/go.sum
-	go -C examples/encoding build -o '$(CURDIR)/bin/outlast-pairwise' .
-	bin/outlast-pairwise examples driving-laptop | bin/outlast-pairwise solve --encoding pairwise --no-shortcuts -
-	bin/outlast-pairwise compare --random 40 --engines explicit,lazy,pairwise/no-shortcuts
+	go -C examples/encoding build -o '$(CURDIR)/bin/outlast-copies' .
+	bin/outlast-copies examples driving-laptop | bin/outlast-copies solve --encoding copies --no-shortcuts -
+	bin/outlast-copies compare --random 40 --engines explicit,lazy,copies/no-shortcuts
 	go -C examples/encoding vet .
 	cd examples/encoding && GOLANGCI_LINT_CACHE='$(CURDIR)/bin/lint-cache' ../../scripts/golangci-lint run .
 

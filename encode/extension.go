@@ -23,8 +23,7 @@ import (
 // An encoding may call itself exact only if, with some values for the variables that it makes:
 //   - what Frame asserts holds of every valid state that has the frame's failed set, has the critical
 //     functionalities available if [Frame.RequiresCritical], and survives [Frame.EventsLeft] more events;
-//   - what Reconfiguration asserts holds of every legal reconfiguration to such a state;
-//   - each term from Sum is equivalent to its sum.
+//   - what Reconfiguration asserts holds of every legal reconfiguration to such a state.
 //
 // That some answer remains is not enough, so breaking a symmetry is not exact: the search breaks
 // symmetries of its own, and reuses what it learns of one state for others.

@@ -1,7 +1,7 @@
 // Command encoding is all of outlast, with one more encoding. Try:
 //
-//	go run . solve --encoding pairwise --no-shortcuts MODEL
-//	go run . compare --random 100 --engines explicit,lazy,pairwise/no-shortcuts
+//	go run . solve --encoding copies --no-shortcuts MODEL
+//	go run . compare --random 100 --engines explicit,lazy,copies/no-shortcuts
 package main
 
 import (
@@ -12,11 +12,11 @@ import (
 
 func main() {
 	const exact = true // all below holds of every resilient state, so it may prove a refusal
-	pairwise := encode.Extend(encode.Lazy(), "pairwise", exact, encode.Extension{
+	copies := encode.Extend(encode.Lazy(), "copies", exact, encode.Extension{
 		Frame:           copyOutlastsEachCrash,
 		Reconfiguration: lostStateStaysLost,
 	})
-	cli.Main(cli.Program{Encodings: []encode.Encoding{pairwise}})
+	cli.Main(cli.Program{Encodings: []encode.Encoding{copies}})
 }
 
 // copyOutlastsEachCrash is a lemma: if no provider of a critical functionality
