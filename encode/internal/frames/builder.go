@@ -42,6 +42,8 @@ type Options struct {
 	// Fewest, if not nil, gives by component a number of live copies that any
 	// resilient state has. It tells the solver what it would otherwise learn slowly.
 	Fewest func(failed rules.Set, depth int) []int
+	// Lemmas, if not nil, gives further conditions that any resilient state meets.
+	Lemmas func(ctx context.Context, failed rules.Set, depth int) Lemmas
 }
 
 // A Builder adds frames to one formula.
@@ -157,6 +159,7 @@ func (b *Builder) frame(history string, failed rules.Set, depth int, source []co
 	if b.Err() == nil && b.opts.Fewest != nil {
 		f.assertFewest(b.opts.Fewest(failed, depth))
 	}
+	f.assertLemmas()
 	f.extend()
 	return f
 }

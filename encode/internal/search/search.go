@@ -79,6 +79,8 @@ type search struct {
 
 	phase    string
 	reported time.Time
+
+	lemmas lemmaCache
 }
 
 func newSearch(ctx context.Context, cfg Config, p engine.Problem) *search {
