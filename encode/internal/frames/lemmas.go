@@ -13,7 +13,9 @@ import (
 type Lemmas struct {
 	// Inequalities refute by propagation what is a pigeonhole problem over the copies themselves.
 	Inequalities []counting.Inequality
-	Exposures    []counting.Exposure
+	// Needed are copies that availability implies, though not by propagation where there is a choice of providers.
+	Needed    []counting.Summand
+	Exposures []counting.Exposure
 }
 
 // assertLemmas states none where the facts that they rest on are optional.
@@ -29,6 +31,9 @@ func (f *Frame) assertLemmas() {
 			sum[i] = z3x.Weighted{Term: f.summand(summand), Weight: summand.Weight}
 		}
 		b.Formula.Assert(b.Formula.AtMost(sum, inequality.Most))
+	}
+	for _, needed := range lemmas.Needed {
+		b.Formula.Assert(f.summand(needed))
 	}
 	for _, exposure := range lemmas.Exposures {
 		f.assertOutlasts(exposure)

@@ -75,7 +75,7 @@ func (e *lemmaEntry) get(ctx context.Context) frames.Lemmas {
 	}
 	lemmas := frames.Lemmas{Exposures: e.demand.Exposures()}
 	if inequality, ok := e.demand.Inequality(ctx); ok {
-		lemmas.Inequalities = []counting.Inequality{inequality}
+		lemmas.Inequalities, lemmas.Needed = []counting.Inequality{inequality}, inequality.Summands
 	}
 	if ctx.Err() == nil { // or one may be missing
 		e.lemmas = &lemmas
