@@ -25,15 +25,26 @@ func (f *Frame) assertLemmas() {
 		return
 	}
 	lemmas := b.opts.Lemmas(b.ctx, f.Failed, f.Depth)
+	// A gate that is asserted reaches the solver as a constraint, without the literal that a sum has for it.
+	literals := map[z3x.Term]z3x.Term{z3x.False: z3x.False, z3x.True: z3x.True}
+	literal := func(summand counting.Summand) z3x.Term {
+		t := f.summand(summand)
+		if _, ok := literals[t]; !ok {
+			literals[t] = b.variable(f.history, "%s has the copies that a lemma counts", b.sys.Software[summand.Software[0]].Name)
+			b.require(t, literals[t])
+			b.require(literals[t], t)
+		}
+		return literals[t]
+	}
 	for _, inequality := range lemmas.Inequalities {
 		sum := make([]z3x.Weighted, len(inequality.Summands))
 		for i, summand := range inequality.Summands {
-			sum[i] = z3x.Weighted{Term: f.summand(summand), Weight: summand.Weight}
+			sum[i] = z3x.Weighted{Term: literal(summand), Weight: summand.Weight}
 		}
 		b.Formula.Assert(b.Formula.AtMost(sum, inequality.Most))
 	}
 	for _, needed := range lemmas.Needed {
-		b.Formula.Assert(f.summand(needed))
+		b.Formula.Assert(literal(needed))
 	}
 	for _, exposure := range lemmas.Exposures {
 		f.assertOutlasts(exposure)
