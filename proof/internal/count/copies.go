@@ -147,7 +147,7 @@ func (a *Argument) attrition(name string) error {
 		return errors.New("attrition takes recoveries, and no placement")
 	case a.outlasts(s) < 1 || !a.eachMayGoDown(a.places(s)):
 		return errors.New("the component need not outlast the crash of each of its computers")
-	case sw.Startable(true) || sw.Sleeps() || slices.ContainsFunc(sw.MayUse, lasts):
+	case sw.Startable(true) || sw.Sleeps() && !sw.SingleInstance || slices.ContainsFunc(sw.MayUse, lasts):
 		return errors.New("the component may keep its copies, or get them back")
 	}
 	return nil
