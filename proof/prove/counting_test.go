@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/internal/counting"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
@@ -129,5 +131,55 @@ func TestCountingProvesAtAnySize(t *testing.T) {
 				t.Errorf("once cancelled: %v", err)
 			}
 		})
+	}
+}
+
+// Jobs are cut from the computers, and a spare can take the place of any, so the model is resilient.
+// With some of the disk moved to the wrong computer it seldom is, though all still fits in sum.
+func TestCountingProvesPackings(t *testing.T) {
+	refused, proved, tables := 0, 0, 0
+	for seed := range *countingSeeds / 40 {
+		random := rand.New(rand.NewPCG(seed, 2))
+		var cores, disk []int
+		var jobs, critical string
+		for c := range 6 + random.IntN(6) {
+			cores, disk = append(cores, random.IntN(5)), append(disk, random.IntN(5))
+			for j := range 2 + random.IntN(2) {
+				takes, stores := 10+random.IntN(60), 10+random.IntN(60)
+				cores[c], disk[c] = cores[c]+takes, disk[c]+stores
+				jobs += fmt.Sprintf("  job%d-%d: {cores: %d, resources: {disk: %d}}\n", c, j, takes, stores)
+				critical += fmt.Sprintf("  - job%d-%d\n", c, j)
+			}
+		}
+		system := func() *rules.System {
+			return systemOf(t, "computers:\n  spare: {cores: 300, resources: {disk: 300}}\n"+
+				lines(len(cores), func(c int) string {
+					return fmt.Sprintf("  n%d: {cores: %d, resources: {disk: %d}}\n", c, cores[c], disk[c])
+				})+
+				"software:\n"+jobs+"critical:\n"+critical+"failures: {bounds: [{type: computer, max: 1}]}\n")
+		}
+		resilient := system()
+		disk[0], disk[1] = disk[0]-19, disk[1]+19
+		sys := system()
+		q := counting.Question{Depth: -1}
+		if _, ok := counting.New(sys, rules.Definition{}).FatalPacking(t.Context(), q, counting.Brief).Found(); !ok {
+			continue
+		}
+		refused++
+		proof, ok := byCounting(t.Context(), sys, rules.Definition{}, nil).Found()
+		if !ok {
+			continue
+		}
+		if proved++; proof.Contradiction.Packing != nil {
+			tables++
+		}
+		for tried, i := proof, 0; i < 20; tried, i = mutated(t, proof, sys, random), i+1 {
+			if tried.Check(t.Context(), resilient, rules.Definition{}, nil) == nil {
+				t.Fatalf("seed %d is resilient, and yet: %s", seed, tried.Describe())
+			}
+		}
+	}
+	if t.Logf("%d refused, %d proved, %d by tables", refused, proved, tables); tables == 0 {
+		t.Error("no proof has a table")
 	}
 }
