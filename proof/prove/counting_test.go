@@ -8,8 +8,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/counting"
 	"github.com/outlast/outlast/models"
+	"github.com/outlast/outlast/proof/internal/count"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -181,5 +183,46 @@ func TestCountingProvesPackings(t *testing.T) {
 	}
 	if t.Logf("%d refused, %d proved, %d by tables", refused, proved, tables); tables == 0 {
 		t.Error("no proof has a table")
+	}
+}
+
+// Enumeration confirms each count at the start: so many copies are resilient, and one fewer is not.
+func TestCountingNeedsTheFewestCopiesThatDo(t *testing.T) {
+	const slow, inTurn = "fastStarting: false", "max: 3, maxSimultaneous: 1"
+	for _, c := range []struct {
+		software, protocol, bound, critical string
+		def                                 rules.Definition
+		atStart, afterACrash                int
+	}{
+		{software: slow, bound: inTurn, atStart: 4, afterACrash: 3},
+		{software: slow, bound: inTurn, critical: "upTo: 2", atStart: 3, afterACrash: 2},
+		{software: slow, bound: inTurn, def: rules.Definition{OneStep: true}, atStart: 2, afterACrash: 1},
+		{software: "resumable: false, singleInstance: true", protocol: "primary-backup", bound: inTurn, atStart: 2, afterACrash: 2},
+		{software: "persistentState: true", protocol: "primary-backup", bound: inTurn, atStart: 4, afterACrash: 3},
+		{software: "persistentState: true, smallState: true, deterministic: true", protocol: "raft", bound: "max: 2, maxSimultaneous: 1", atStart: 3, afterACrash: 3},
+	} {
+		sys := systemOf(t, fmt.Sprintf("computers: {n: {count: 5}}\nsoftware: {db: {%s}}\nprotocols: [%s]\n"+
+			"critical: {db: {%s}}\nfailures: {bounds: [{type: computer, %s}]}\n", c.software, c.protocol, c.critical, c.bound))
+		for copies, want := range map[int]engine.Verdict{c.atStart - 1: engine.NotResilient, c.atStart: engine.Resilient} {
+			p, computers := engine.NewProblem(sys), rules.Set{0, 1, 2, 3, 4}[:copies]
+			p.Definition, p.Start = c.def, rules.Placement{{Instances: computers}}
+			if c.protocol != "" {
+				if p.Start[0] = (rules.Deployment{Members: computers}); sys.Protocols[0].Active {
+					p.Start[0].Primary = rules.None
+				}
+			}
+			if got := enumerated(t, p); got != want {
+				t.Errorf("%+v with %d copies is %s", c, copies, got)
+			}
+		}
+		for crashes, want := range []int{c.atStart, c.afterACrash} {
+			a, err := count.Begin(sys, c.def, nil, []count.Event{{Hardware: []string{"n4"}}}[:crashes], false)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got := a.FewestCopies(0); got != want {
+				t.Errorf("%+v after %d crashes: %d copies, want %d", c, crashes, got, want)
+			}
+		}
 	}
 }
