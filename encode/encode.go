@@ -93,4 +93,6 @@ func (e Engine) config(sys *rules.System) search.Config {
 	return cfg
 }
 
-func (e Engine) solverOptions() z3x.Options { return z3x.Options{Form: e.Form, Command: e.Solver} }
+func (e Engine) solverOptions() z3x.Options {
+	return z3x.Options{Form: e.Form, Sums: e.hooks.sums(), Command: e.Solver}
+}

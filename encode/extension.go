@@ -23,7 +23,8 @@ import (
 // An encoding may call itself exact only if, with some values for the variables that it makes:
 //   - what Frame asserts holds of every valid state that has the frame's failed set, has the critical
 //     functionalities available if [Frame.RequiresCritical], and survives [Frame.EventsLeft] more events;
-//   - what Reconfiguration asserts holds of every legal reconfiguration to such a state.
+//   - what Reconfiguration asserts holds of every legal reconfiguration to such a state;
+//   - what AtMost asserts holds whenever the sum is at most k.
 //
 // That some answer remains is not enough, so breaking a symmetry is not exact: the search breaks
 // symmetries of its own, and reuses what it learns of one state for others.
@@ -35,6 +36,8 @@ type Extension struct {
 	Frame func(Frame)
 	// Reconfiguration is called likewise for each reconfiguration.
 	Reconfiguration func(Reconfiguration)
+	// AtMost is offered each cardinality and capacity constraint; see [z3x.SumForm] for what it must do.
+	AtMost func(f *z3x.Formula, ws []z3x.Weighted, k int64) bool
 	// NoLemmas and NoSymmetryBreaking act as those of [Engine] do.
 	NoLemmas, NoSymmetryBreaking bool
 }
@@ -129,6 +132,18 @@ func (h *hooks) Reconfiguration(from frames.Copies, e rules.Event, to *frames.Fr
 	}
 	e.Hardware = slices.Clone(e.Hardware)
 	return h.run(func() { h.adds.Reconfiguration(Reconfiguration{Placement{to.System(), from}, e, Frame{to}}) })
+}
+
+// sums is nil if the encoding has no form of its own.
+func (h *hooks) sums() z3x.SumForm {
+	if h == nil || h.adds.AtMost == nil {
+		return nil
+	}
+	return h
+}
+
+func (h *hooks) AssertAtMost(f *z3x.Formula, ws []z3x.Weighted, k int64) (asserted bool) {
+	return h.run(func() { asserted = h.adds.AtMost(f, ws, k) }) == nil && asserted
 }
 
 // wholeFormula unrolls the encoding to its end, with its own constraints and with named variables.

@@ -25,6 +25,8 @@ func wrongExtensions(seed uint64) []encode.Extension {
 		{Frame: func(f encode.Frame) { f.Formula().Assert(z3x.False) }},
 		{Frame: func(f encode.Frame) { randomClause(seed, f, f.Placement()) }},
 		{Reconfiguration: func(r encode.Reconfiguration) { randomClause(seed, r.To, r.From) }},
+		{AtMost: func(*z3x.Formula, []z3x.Weighted, int64) bool { return true }},
+		{AtMost: func(f *z3x.Formula, ws []z3x.Weighted, k int64) bool { f.Assert(f.AtMost(ws, k-1)); return true }},
 	}
 }
 

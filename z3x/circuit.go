@@ -1,34 +1,40 @@
 package z3x
 
-// This file spells a sum out in And and Or. A decision diagram propagates
-// best, and for equal weights it is the sequential counter, but it can grow
-// exponentially. Adders take O(n log w) gates whatever the weights.
+// This file spells a sum out in And and Or, in one of the forms that have a file each.
 
-import (
-	"math"
-	"slices"
-	"sort"
+const (
+	// diagramNodesPerArgument bounds a decision diagram in the form Circuit.
+	diagramNodesPerArgument = 64
+	// mostNodes bounds the circuit of one sum in any other form.
+	mostNodes = 1 << 17
 )
-
-// diagramNodesPerArgument bounds the size of a decision diagram, past which adders are used.
-const diagramNodesPerArgument = 64
 
 // A circuit is a formula of its own whose output is equivalent to a sum of its inputs.
 type circuit struct {
 	*Formula
 	inputs []Term // a variable for each weight
 	output Term
+	// tooLarge says that adders stand in for the form that was asked for.
+	tooLarge bool
 }
 
-func newCircuit(s *sum) circuit {
-	if c := blankCircuit(s); s.total.BitLen() < 63 {
-		if output, ok := c.diagram(s); ok {
-			c.output = output
-			return c
-		}
+func newCircuit(s *sum, form Form) circuit {
+	c, ok := blankCircuit(s), false
+	switch {
+	case !s.isSmall():
+	case form == Circuit:
+		c.output, ok = c.diagram(s, diagramNodesPerArgument*len(s.weights))
+	case form == DecisionDiagram:
+		c.output, ok = c.diagram(s, mostNodes)
+	case form == SequentialCounter:
+		c.output, ok = c.sequentialCounter(s)
+	case form == Totalizer:
+		c.output, ok = c.totalizer(s)
 	}
-	c := blankCircuit(s)
-	c.output = c.adders(s)
+	if !ok {
+		c = blankCircuit(s)
+		c.output, c.tooLarge = c.adders(s), form != Circuit && form != Adder
+	}
 	return c
 }
 
@@ -40,85 +46,13 @@ func blankCircuit(s *sum) circuit {
 	return c
 }
 
-// An interval is a range of bounds that some inputs reach under the same condition.
-type interval struct {
-	low, high int64
-	reached   Term
-}
+// isSmall reports whether two parts of the sum can be added in an int64.
+func (s *sum) isSmall() bool { return s.total.BitLen() < 63 }
 
-// diagram builds a reduced ordered decision diagram as in Abío et al., "A New
-// Look at BDDs for Pseudo-Boolean Constraints", or reports that it is too large.
-func (c circuit) diagram(s *sum) (Term, bool) {
-	ws := make([]Weighted, len(c.inputs))
+// atMost restates a small sum as the literature has it: the weights of the false inputs add up to k or less.
+func (c circuit) atMost(s *sum) (ws []Weighted, k int64) {
 	for i, input := range c.inputs {
-		ws[i] = Weighted{input, s.weights[i].Int64()}
+		ws = append(ws, Weighted{input.Not(), s.weights[i].Int64()})
 	}
-	sort.SliceStable(ws, func(i, j int) bool { return ws[i].Weight > ws[j].Weight })
-	rest := make([]int64, len(ws)+1)
-	for i, w := range slices.Backward(ws) {
-		rest[i] = rest[i+1] + w.Weight
-	}
-
-	const infinity = math.MaxInt64 / 2
-	levels := make([][]interval, len(ws)) // each sorted
-	budget := diagramNodesPerArgument * len(ws)
-	var reach func(i int, bound int64) interval
-	reach = func(i int, bound int64) interval {
-		switch {
-		case bound <= 0 || budget < 0:
-			return interval{-infinity, 0, True}
-		case bound > rest[i]:
-			return interval{rest[i] + 1, infinity, False}
-		}
-		at := sort.Search(len(levels[i]), func(j int) bool { return levels[i][j].high >= bound })
-		if at < len(levels[i]) && levels[i][at].low <= bound {
-			return levels[i][at]
-		}
-		budget--
-		w := ws[i]
-		with, without := reach(i+1, bound-w.Weight), reach(i+1, bound)
-		// Since without implies with, this is if-then-else in two clauses.
-		reached := c.And(with.reached, c.Or(w.Term, without.reached))
-		found := interval{max(with.low+w.Weight, without.low), min(with.high+w.Weight, without.high), reached}
-		levels[i] = slices.Insert(levels[i], at, found)
-		return found
-	}
-	root := reach(0, s.bound.Int64())
-	return root.reached, budget >= 0
+	return ws, s.total.Int64() - s.bound.Int64()
 }
-
-// adders adds the weights in binary, a column at a time, and compares each
-// digit with the bound's as it appears.
-func (c circuit) adders(s *sum) Term {
-	reached := True // the digits so far are at least those of the bound
-	var column []Term
-	for bit := range s.total.BitLen() {
-		for i, input := range c.inputs {
-			if s.weights[i].Bit(bit) == 1 {
-				column = append(column, input)
-			}
-		}
-		var digit Term
-		digit, column = c.addColumn(column)
-		if s.bound.Bit(bit) == 1 {
-			reached = c.And(digit, reached)
-		} else {
-			reached = c.Or(digit, reached)
-		}
-	}
-	return reached
-}
-
-func (c circuit) addColumn(column []Term) (digit Term, carries []Term) {
-	if len(column)%2 == 0 {
-		column = append(column, False)
-	}
-	for len(column) > 1 {
-		x, y, z := column[0], column[1], column[2]
-		carries = append(carries, c.And(c.Or(x, y), c.Or(x, z), c.Or(y, z)))
-		column = append(column[3:], c.xor(c.xor(x, y), z))
-	}
-	return column[0], carries
-}
-
-func (c circuit) xor(x, y Term) Term { return c.And(c.Or(x, y), c.Or(x.Not(), y.Not())) }

@@ -21,10 +21,10 @@ func TestLongSumsBecomeAdders(t *testing.T) {
 	}
 	for _, bound := range []int64{total - 1, total, total + 1} {
 		_, s := collect(ws, big.NewInt(bound))
-		if _, ok := blankCircuit(s).diagram(s); ok {
+		if _, ok := blankCircuit(s).diagram(s, diagramNodesPerArgument*len(s.weights)); ok {
 			t.Fatal("the diagram is small, so the test does not reach the adders")
 		}
-		c := newCircuit(s)
+		c := newCircuit(s, Circuit)
 		var trueInputs []Term
 		for _, i := range chosen {
 			trueInputs = append(trueInputs, c.inputs[i])

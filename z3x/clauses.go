@@ -10,6 +10,7 @@ type flattener struct {
 	formula  *Formula
 	out      *outbox
 	form     Form
+	own      SumForm   // or nil
 	literals []literal // by term; 0 if it has none yet
 	asserted []bool    // by term
 	inputs   []Term    // the variables that have a literal
@@ -112,19 +113,36 @@ func (fl *flattener) requireSum(guard literal, t Term) {
 	for i, arg := range args {
 		literals[i] = fl.literal(arg)
 	}
+	if fl.out.err != nil {
+		return
+	}
+	if fl.own != nil && s.isSmall() {
+		c := blankCircuit(s)
+		if ws, k := c.atMost(s); fl.own.AssertAtMost(c.Formula, ws, k) {
+			fl.requireInner(guard, c, literals, c.assertions...)
+			return
+		}
+	}
 	if fl.form == PseudoBoolean {
 		fl.out.sum(guard, literals, s)
 		return
 	}
-	if fl.out.err != nil {
-		return
+	c := newCircuit(s, fl.form)
+	if c.tooLarge {
+		fl.out.tooLarge++
 	}
-	// A sum only gains from a true argument, so literals that imply the arguments serve as inputs.
-	c := newCircuit(s)
-	inner := flattener{formula: c.Formula, out: fl.out}
+	fl.requireInner(guard, c, literals, c.output)
+}
+
+// requireInner makes guard imply terms of a sum's circuit. A sum only gains
+// from a true argument, so literals that imply the arguments serve as inputs.
+func (fl *flattener) requireInner(guard literal, c circuit, literals []literal, terms ...Term) {
+	inner := flattener{formula: c.Formula, out: fl.out, form: fl.form}
 	inner.grow()
 	for i, input := range c.inputs {
 		inner.literals[input], inner.literals[input.Not()] = literals[i], literals[i].not()
 	}
-	inner.require(guard, c.output)
+	for _, t := range terms {
+		inner.require(guard, t)
+	}
 }

@@ -80,6 +80,9 @@ func (f *Formula) Var(name string) Term {
 
 // Assert requires t in every later check.
 func (f *Formula) Assert(t Term) {
+	if t < 0 || t.node() >= len(f.nodes) {
+		panic("z3x: the term is not of this formula")
+	}
 	if t != True {
 		f.assertions = append(f.assertions, t)
 	}

@@ -31,9 +31,15 @@ const (
 	batchSize = 2048
 )
 
-// An outbox collects constraints, and sends them to a back end in batches.
+// A sink takes constraints over the variables from 1 to the given number.
+type sink interface {
+	add(variables int, b batch) error
+}
+
+// An outbox collects constraints, and sends them to a sink in batches.
 type outbox struct {
-	to        *backendSolver
+	to        sink
+	tooLarge  int64 // sums for which adders stood in
 	pending   batch
 	variables int
 	spare     literal // occurs only in sums, where it makes no difference
@@ -67,6 +73,10 @@ func (o *outbox) sum(guard literal, literals []literal, s *sum) {
 	}
 	if guard != unguarded {
 		literals, weights = append(literals, guard.not()), append(weights, &s.bound)
+	}
+	if file, ok := o.to.(*listing); ok {
+		file.addSum(literals, weights, &s.bound)
+		return
 	}
 	if o.spare == 0 {
 		o.spare = o.fresh().not() // true in Z3's default phase, and so in no conflict

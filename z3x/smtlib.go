@@ -10,14 +10,14 @@ import (
 
 // WriteSMTLIB writes the assertions as a standard SMT-LIB 2 script that ends in
 // (check-sat). Sums are linear integer arithmetic in the PseudoBoolean form,
-// since the standard has nothing closer, and gates in the Circuit form.
+// since the standard has nothing closer, and gates in the others.
 func (f *Formula) WriteSMTLIB(w io.Writer, form Form) error {
 	if err := form.validate(); err != nil {
 		return err
 	}
 	out := &script{Writer: bufio.NewWriter(w), form: form}
 	logic := "QF_LIA"
-	if form == Circuit {
+	if form != PseudoBoolean {
 		logic = "QF_UF"
 	}
 	out.printf("(set-logic %s)\n", logic)
@@ -123,9 +123,9 @@ func (p printer) gate(t Term, depth int) string {
 }
 
 func (p printer) sum(t Term, depth int) string {
-	if p.form == Circuit {
+	if p.form != PseudoBoolean {
 		args, s := p.formula.sumOf(t)
-		c := newCircuit(s)
+		c := newCircuit(s, p.form)
 		inner := printer{script: p.script, formula: c.Formula, symbols: make([]string, len(c.nodes))}
 		for i, input := range c.inputs {
 			inner.symbols[input.node()] = p.expression(args[i], maxNesting)

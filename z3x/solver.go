@@ -63,6 +63,8 @@ func (c *Context) Close() {
 // Options configure a [Solver].
 type Options struct {
 	Form Form
+	// Sums, if not nil, is offered each sum before Form.
+	Sums SumForm
 	// Command, if not nil, is run for each check in place of Z3.
 	Command *Command
 	// MaxMemory, if positive, ends a check with [ErrMemory] once Z3 holds more
@@ -100,7 +102,7 @@ func (c *Context) NewSolver(f *Formula, o Options) (*Solver, error) {
 	if err := o.Form.validate(); err != nil {
 		return nil, err
 	}
-	if !backendHasSums {
+	if !backendHasSums && o.Form == PseudoBoolean {
 		o.Form = Circuit
 	}
 	backend, err := c.backend.newSolver(o.MaxMemory)
@@ -111,7 +113,7 @@ func (c *Context) NewSolver(f *Formula, o Options) (*Solver, error) {
 		context:   c,
 		backend:   backend,
 		maxMemory: o.MaxMemory,
-		flattener: flattener{formula: f, form: o.Form, out: &outbox{to: backend}},
+		flattener: flattener{formula: f, form: o.Form, own: o.Sums, out: &outbox{to: backend}},
 		model:     model{formula: f},
 	}
 	c.solvers[s] = struct{}{}

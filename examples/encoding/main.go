@@ -15,6 +15,7 @@ func main() {
 	copies := encode.Extend(encode.Lazy(), "copies", exact, encode.Extension{
 		Frame:           copyOutlastsEachCrash,
 		Reconfiguration: lostStateStaysLost,
+		AtMost:          pairwise,
 	})
 	cli.Main(cli.Program{Encodings: []encode.Encoding{copies}})
 }
@@ -61,4 +62,18 @@ func lostStateStaysLost(r encode.Reconfiguration) {
 			formula.Assert(formula.Implies(exists(r.To.Placement()), exists(r.From)))
 		}
 	}
+}
+
+// pairwise writes "at most one" as a clause for each pair, and leaves other sums to outlast.
+func pairwise(f *z3x.Formula, ws []z3x.Weighted, k int64) bool {
+	if k > 1 || len(ws) > 12 {
+		return false
+	}
+	for i, a := range ws {
+		f.Assert(f.AtMost(ws[i:i+1], k)) // a weight may be above 1
+		for _, b := range ws[:i] {
+			f.Assert(f.Or(a.Term.Not(), b.Term.Not()))
+		}
+	}
+	return true
 }
