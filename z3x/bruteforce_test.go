@@ -171,7 +171,7 @@ func TestAgainstBruteForce(t *testing.T) {
 	answers := map[bool]int{}
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		g := newGenerator(seed)
-		solvers := []*Solver{newSolver(t, c, g.formula, PseudoBoolean), newSolver(t, c, g.formula, Circuit)}
+		solvers := []*Solver{newSolver(t, c, g.formula, PseudoBoolean), newSolver(t, c, g.formula, Forms()[1+int(seed)%(len(Forms())-1)])}
 		for range 8 {
 			for range g.IntN(4) {
 				g.grow()

@@ -63,12 +63,12 @@ func TestSize(t *testing.T) {
 }
 
 func TestParseForm(t *testing.T) {
-	for name, want := range map[string]Form{"pb": PseudoBoolean, "circuit": Circuit} {
+	for name, want := range map[string]Form{"pb": PseudoBoolean, "circuit": Circuit, "sequential": SequentialCounter, "totalizer": Totalizer, "bdd": DecisionDiagram, "adder": Adder} {
 		if got, err := ParseForm(name); got != want || err != nil {
 			t.Errorf("ParseForm(%q) = %v, %v", name, got, err)
 		}
 	}
-	if _, err := ParseForm("bdd"); err == nil {
+	if _, err := ParseForm("sorter"); err == nil {
 		t.Error("ParseForm accepts an unknown name")
 	}
 }

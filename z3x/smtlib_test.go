@@ -15,15 +15,15 @@ func smtlib(t *testing.T, f *Formula, form Form) string {
 	return text.String()
 }
 
-// expectFromPrograms has z3 and cvc5 decide f in both forms. Any complaint of theirs is a failure.
-func expectFromPrograms(t *testing.T, f *Formula, satisfiable bool) {
+// expectFromPrograms has z3 and cvc5 decide f with sums and with gates. Any complaint of theirs is a failure.
+func expectFromPrograms(t *testing.T, f *Formula, satisfiable bool, gates Form) {
 	t.Helper()
 	want := map[bool]string{true: "sat\n", false: "unsat\n"}[satisfiable]
 	for _, command := range [][]string{{"z3", "-in", "-smt2"}, {"cvc5", "--lang=smt2", "--strict-parsing"}} {
 		if _, err := exec.LookPath(command[0]); err != nil {
 			t.Skip(err)
 		}
-		for _, form := range []Form{PseudoBoolean, Circuit} {
+		for _, form := range []Form{PseudoBoolean, gates} {
 			script := smtlib(t, f, form)
 			program := exec.CommandContext(t.Context(), command[0], command[1:]...)
 			program.Stdin = strings.NewReader(script)
@@ -52,7 +52,7 @@ func TestSMTLIBAgainstBruteForce(t *testing.T) {
 			for i, v := range g.variables {
 				g.formula.Assert(v.term.Not() ^ Term(row>>i&1))
 			}
-			expectFromPrograms(t, g.formula, g.models.has(row))
+			expectFromPrograms(t, g.formula, g.models.has(row), Forms()[1+int(seed)%(len(Forms())-1)])
 		}
 	}
 }
@@ -66,5 +66,5 @@ func TestSMTLIBNamesStayDistinctText(t *testing.T) {
 		v := f.Var(name)
 		f.Assert(v ^ Term(i%2))
 	}
-	expectFromPrograms(t, f, true)
+	expectFromPrograms(t, f, true, Circuit)
 }
