@@ -96,6 +96,7 @@ type backendSolver struct {
 	batches []*z3.AST // each a conjunction of clauses
 	assumed []literal
 	model   *z3.Model
+	work    Statistics
 
 	mutex   sync.Mutex
 	running C.Z3_solver // nil between checks
@@ -130,6 +131,7 @@ func (s *backendSolver) add(variables int, b batch) error {
 		}
 		s.literals = append(s.literals, variable, variable.Not())
 	}
+	s.work.Clauses += b.constraints()
 	var clauses, disjuncts []*z3.AST
 	for rest := b.numbers; len(rest) > 0 && s.err == nil; rest = rest[2+rest[0]:] {
 		disjuncts = disjuncts[:0]
@@ -161,6 +163,7 @@ func (s *backendSolver) check(assumed []literal, limit uint32) (satisfiable bool
 	var answer z3.LBool
 	steps = limitSteps(s.raw(), raw, limit, func() { answer = solver.Check() })
 	s.setRunning(nil)
+	s.work.Conflicts += conflicts(s.raw(), raw)
 	switch {
 	case s.err != nil:
 		return false, steps, s.takeError()

@@ -5,6 +5,7 @@ package z3x
 // #cgo LDFLAGS: -lz3
 // #include <z3.h>
 // double z3x_limit_steps(Z3_context c, Z3_solver s, unsigned steps);
+// double z3x_conflicts(Z3_context c, Z3_solver s, bool sat);
 import "C"
 
 import "fmt"
@@ -25,6 +26,11 @@ func limitSteps(c C.Z3_context, s C.Z3_solver, limit uint32, check func()) int64
 	before := C.z3x_limit_steps(c, s, C.uint(limit))
 	check()
 	return int64(C.z3x_limit_steps(c, s, 0) - before)
+}
+
+// conflicts returns those of all checks of s. The back end without sums runs Z3's SAT solver.
+func conflicts(c C.Z3_context, s C.Z3_solver) int64 {
+	return int64(C.z3x_conflicts(c, s, !backendHasSums))
 }
 
 // allocated returns the bytes that Z3 holds in this process.

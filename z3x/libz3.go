@@ -45,6 +45,7 @@ type backendSolver struct {
 	*backendContext
 	s       C.Z3_solver
 	assumed int
+	work    Statistics
 }
 
 func (c *backendContext) newSolver(maxMemory int64) (*backendSolver, error) {
@@ -63,6 +64,7 @@ func (s *backendSolver) close() { C.Z3_solver_dec_ref(s.c.z3, s.s) }
 
 // add asserts constraints over the variables from 1 to the given number.
 func (s *backendSolver) add(variables int, b batch) error {
+	s.work.Clauses += b.constraints()
 	wide := (*C.char)(unsafe.Pointer(unsafe.SliceData(b.wide)))
 	return s.errorOf(C.z3x_add(s.c, s.s, C.int(variables), cInts(b.numbers), C.int(len(b.numbers)), wide))
 }
@@ -77,6 +79,7 @@ func (s *backendSolver) check(assumed []literal, limit uint32) (satisfiable bool
 	if err == nil && answer == C.Z3_L_UNDEF {
 		err = errorFromReason(C.GoString(C.Z3_solver_get_reason_unknown(s.c.z3, s.s)))
 	}
+	s.work.Conflicts = conflicts(s.c.z3, s.s)
 	return answer == C.Z3_L_TRUE, steps, err
 }
 

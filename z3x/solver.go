@@ -72,15 +72,6 @@ type Options struct {
 	MaxMemory int64
 }
 
-// Statistics is the work of a solver so far.
-type Statistics struct {
-	Clauses   int64 // sent to the back end, a weighted sum counting as one
-	Conflicts int64
-}
-
-// Statistics returns the work of all checks so far.
-func (s *Solver) Statistics() Statistics { return s.statistics }
-
 // A Solver decides one formula, again and again as it grows.
 type Solver struct {
 	context    *Context
@@ -146,6 +137,7 @@ func (s *Solver) CheckWithin(ctx context.Context, limit int64, assumptions ...Te
 	if s.err == nil {
 		s.core = nil
 		satisfiable, steps, s.err = s.check(ctx, uint32(min(max(0, limit), math.MaxUint32)), assumptions)
+		s.statistics = s.backend.statistics()
 	}
 	return satisfiable && s.err == nil, steps, s.err
 }

@@ -85,7 +85,10 @@ func (s *prover) check(b *builder, events int, assumptions ...z3x.Term) (bool, e
 		return false, err
 	}
 	began, level := time.Now(), s.level(events)
+	before := b.solver.Statistics()
 	satisfiable, err := b.solver.Check(b.ctx, assumptions...)
+	level.Clauses += b.solver.Statistics().Clauses - before.Clauses
+	level.Conflicts += b.solver.Statistics().Conflicts - before.Conflicts
 	variables, constraints := b.Size()
 	level.Variables, level.Constraints = int64(variables), int64(constraints)
 	level.SolverCalls++

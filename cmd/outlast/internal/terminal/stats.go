@@ -16,10 +16,10 @@ func Stats(w io.Writer, stats engine.Stats, elapsed time.Duration) {
 	if len(stats.Levels) == 0 {
 		return
 	}
-	rows := [][]string{{"level", "variables", "constraints", "solver calls", "refinements", "shortcuts", "time"}}
+	rows := [][]string{{"level", "variables", "constraints", "clauses", "solver calls", "conflicts", "refinements", "shortcuts", "time"}}
 	for _, l := range stats.Levels {
 		var row []string
-		for _, n := range []int64{int64(l.Level), l.Variables, l.Constraints, l.SolverCalls, l.Refinements, l.Shortcuts} {
+		for _, n := range []int64{int64(l.Level), l.Variables, l.Constraints, l.Clauses, l.SolverCalls, l.Conflicts, l.Refinements, l.Shortcuts} {
 			row = append(row, strconv.FormatInt(n, 10))
 		}
 		rows = append(rows, append(row, l.Time.Round(10*time.Microsecond).String()))
