@@ -118,7 +118,7 @@ func TestOnlyCompileReadsTheModel(t *testing.T) {
 	keys := []string{"Model", "Pinned", "CatchesUp", "Migratable", "SmallState", "FastStarting", "Resumable", "PersistentState", "RunsOn"}
 	for path, file := range sources(t) {
 		if !within(path, "encode") && !within(path, "explicit") && !within(path, "internal") && !within(path, "policy") ||
-			path == "policy/fingerprint.go" || path == "policy/read.go" || path == "internal/symmetry/find.go" ||
+			path == "internal/fingerprint/fingerprint.go" || path == "policy/read.go" || path == "internal/symmetry/find.go" ||
 			// These make models of their own, and refuse any key that they have not heard of.
 			strings.HasPrefix(path, "internal/parts/check") || path == "internal/strategy/check.go" || path == "internal/strategy/scheduled.go" ||
 			within(path, "internal/caveats") { // which neither searches nor checks

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/internal/fingerprint"
 	"github.com/outlast/outlast/internal/symmetry"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
@@ -63,7 +64,7 @@ var keepsSymmetry = map[string]string{
 }
 
 func TestEveryFieldOfAModelCounts(t *testing.T) {
-	for _, fault := range fieldsThatDoNotCount(t, fingerprint) {
+	for _, fault := range fieldsThatDoNotCount(t, fingerprint.Of) {
 		t.Error(fault)
 	}
 }
@@ -75,7 +76,7 @@ func TestCaveatsBudgetsOriginsAndRatesDoNotCount(t *testing.T) {
 		"y: *component", "y: {<<: *component, origin: {kind: Pod, name: y, line: 3}}",
 		"rack: {}", "rack: {rate: 0, origin: {file: racks.yaml}}",
 	).Replace(twinsModel)+"\nbudgets: [{software: y, minAvailable: 1}]\ncaveats: [{id: a, text: b, software: y, blocks: true}]")
-	if fingerprint(annotated) != fingerprint(plain) {
+	if fingerprint.Of(annotated) != fingerprint.Of(plain) {
 		t.Error("the fingerprint changed")
 	}
 }
@@ -87,14 +88,14 @@ func TestAFieldLeftOutOfTheFingerprintIsNoticed(t *testing.T) {
 		for i := range blind.Model.Software {
 			blind.Model.Software[i].CatchesUp = false
 		}
-		return fingerprint(&blind)
+		return fingerprint.Of(&blind)
 	})
 	if len(faults) != 1 || !strings.HasPrefix(faults[0], "Software.CatchesUp") {
 		t.Error(faults)
 	}
 }
 
-func fieldsThatDoNotCount(t *testing.T, fingerprint func(*rules.System) string) (faults []string) {
+func fieldsThatDoNotCount(t *testing.T, hash func(*rules.System) string) (faults []string) {
 	t.Helper()
 	usual := twins(t, twinsModel)
 	critical := twins(t, strings.Replace(twinsModel, "critical: [picky]", "critical: [picky, x, y]", 1))
@@ -124,7 +125,7 @@ func fieldsThatDoNotCount(t *testing.T, fingerprint func(*rules.System) string) 
 				edited.AtLeast["y"] = 1 // a count asks for it
 			}
 			if other, err := rules.Compile(edited); err == nil {
-				changes, splits = changes || fingerprint(other) != fingerprint(sys), splits || !hasTwins(other)
+				changes, splits = changes || hash(other) != hash(sys), splits || !hasTwins(other)
 			}
 		}
 		if !changes {

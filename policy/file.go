@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/outlast/outlast/internal/certificate"
+	"github.com/outlast/outlast/internal/jsonfile"
 	"github.com/outlast/outlast/internal/parts"
 	"github.com/outlast/outlast/internal/symmetry"
 	"github.com/outlast/outlast/models"
@@ -17,13 +18,8 @@ const (
 	formatVersion = 2 // the latest
 )
 
-type header struct {
-	Format  string `json:"format"`
-	Version int    `json:"version"`
-}
-
 type preamble struct {
-	header
+	jsonfile.Header
 	Model      string           `json:"model"`
 	Definition rules.Definition `json:"definition"`
 }

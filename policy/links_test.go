@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/internal/fingerprint"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -91,7 +92,7 @@ placement: {app: {instances: [host0]}}`
 func TestReadRefusesUpToWithWorstCaseOnly(t *testing.T) {
 	_, data := stored(t, "failover")
 	old, sys := editedModel(t, "failover"), editedModel(t, "failover", "within: 1m", "upTo: 1")
-	file := strings.NewReplacer(fingerprint(old), fingerprint(sys), `"definition":{"recoveries":true}`, `"definition":{"worstCaseOnly":true}`).Replace(string(data))
+	file := strings.NewReplacer(fingerprint.Of(old), fingerprint.Of(sys), `"definition":{"recoveries":true}`, `"definition":{"worstCaseOnly":true}`).Replace(string(data))
 	if _, err := Read("p", strings.NewReader(file), sys); err == nil || !strings.Contains(err.Error(), "guest has upTo") {
 		t.Error(err)
 	}

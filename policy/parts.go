@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/outlast/outlast/internal/failures"
+	"github.com/outlast/outlast/internal/fingerprint"
 	"github.com/outlast/outlast/internal/parts"
 	"github.com/outlast/outlast/internal/strategy"
 	"github.com/outlast/outlast/internal/symmetry"
@@ -78,7 +79,7 @@ func ofParts(sys *rules.System, def rules.Definition, split parts.Split, policyO
 func sameSystem(a, b *rules.System) bool {
 	return slices.EqualFunc(a.Hardware, b.Hardware, func(x, y rules.Hardware) bool { return x.Name == y.Name }) &&
 		slices.EqualFunc(a.Software, b.Software, func(x, y rules.Software) bool { return x.Name == y.Name }) &&
-		slices.Equal(a.Protocols, b.Protocols) && fingerprint(a) == fingerprint(b)
+		slices.Equal(a.Protocols, b.Protocols) && fingerprint.Of(a) == fingerprint.Of(b)
 }
 
 func (p *Policy) nesting() (depth int) {

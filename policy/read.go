@@ -1,18 +1,13 @@
 package policy
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"strings"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/outlast/outlast/internal/failures"
+	"github.com/outlast/outlast/internal/fingerprint"
+	"github.com/outlast/outlast/internal/jsonfile"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -22,109 +17,37 @@ const maxFileSize = 1 << 30
 // ErrOtherModel marks a policy that was made for another model, or for another placement.
 var ErrOtherModel = errors.New("the policy was made for another model")
 
-var errTooLarge = errors.New("the policy is over the limit of 1 GiB")
+var format = jsonfile.Format{Noun: "policy", Name: formatName, Version: formatVersion, MaxSize: maxFileSize}
 
 // Load reads a policy file. It checks the file's form and that it belongs to the
 // system; whether the policy is right is for [Policy.Verify] to say.
 func Load(path string, sys *rules.System) (*Policy, error) {
-	f, err := os.Open(path)
+	f, err := format.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }()
-	if info, err := f.Stat(); err == nil && info.Size() > maxFileSize {
-		return nil, fmt.Errorf("%s: %w", path, errTooLarge)
-	}
 	return Read(path, f, sys)
 }
 
 // Read is Load for a stream. name is used in messages.
 func Read(name string, r io.Reader, sys *rules.System) (*Policy, error) {
-	text := &lineCounter{r: transform.NewReader(io.LimitReader(r, maxFileSize+1), unicode.BOMOverride(transform.Nop))}
-	file, err := decode(text)
-	if err != nil {
-		return nil, fmt.Errorf("%s%w", name, err)
+	var file policyFile
+	if _, err := format.Decode(name, r, &file); err != nil {
+		return nil, err
 	}
-	p, err := resolve(file, sys)
+	if file.Version == 1 && (file.Strategy != nil || file.Parts != nil || file.Alike.IgnoreAmpleCapacity) {
+		return nil, fmt.Errorf(`%s: "strategy", "parts" and "ignoreAmpleCapacity" need format version 2`, name)
+	}
+	p, err := resolve(&file, sys)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return p, nil
 }
 
-// A lineCounter remembers where lines end, to turn an offset into a line and column.
-type lineCounter struct {
-	r    io.Reader
-	size int64
-	ends []int32
-	head []byte // up to maxSearched
-}
-
-func (l *lineCounter) Read(buf []byte) (int, error) {
-	n, err := l.r.Read(buf)
-	l.head = append(l.head, buf[:min(n, maxSearched-len(l.head))]...)
-	for at := 0; ; at++ {
-		i := bytes.IndexByte(buf[at:n], '\n')
-		if i < 0 {
-			break
-		}
-		at += i
-		l.ends = append(l.ends, int32(l.size)+int32(at))
-	}
-	if l.size += int64(n); l.size > maxFileSize {
-		return n, errTooLarge
-	}
-	return n, err
-}
-
-func (l *lineCounter) place(offset int64) string {
-	line, start := 0, int64(0)
-	for ; line < len(l.ends) && int64(l.ends[line]) < offset-1; line++ {
-		start = int64(l.ends[line]) + 1
-	}
-	return fmt.Sprintf(":%d:%d", line+1, max(1, offset-start))
-}
-
-// decode returns errors that are to follow the file's name.
-func decode(text *lineCounter) (*policyFile, error) {
-	var file policyFile
-	dec := json.NewDecoder(text)
-	dec.DisallowUnknownFields()
-	err := dec.Decode(&file)
-	var syntax *json.SyntaxError
-	var mismatch *json.UnmarshalTypeError
-	switch {
-	case errors.Is(err, io.EOF):
-		return nil, errors.New(": the file is empty; outlast solve --policy writes a policy")
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return nil, fmt.Errorf("%s: the policy is cut short", text.place(text.size))
-	case errors.As(err, &syntax):
-		return nil, fmt.Errorf("%s: not a policy, which is JSON: %w", text.place(syntax.Offset), err)
-	case file.Format == formatName && file.Version > formatVersion:
-		return nil, fmt.Errorf(": the policy has format version %d, from a newer outlast; this one reads up to version %d", file.Version, formatVersion)
-	case errors.As(err, &mismatch) && file.Format == formatName:
-		key := mismatch.Field[strings.LastIndexByte(mismatch.Field, '.')+1:]
-		return nil, fmt.Errorf("%s: %q cannot be a JSON %s", text.place(mismatch.Offset), key, mismatch.Value)
-	case err != nil && (file.Format == formatName || mismatch == nil && !strings.HasPrefix(err.Error(), "json: ")):
-		place := ""
-		if offset, ok := unknownKey(text.head); ok && strings.HasPrefix(err.Error(), "json: unknown field") {
-			place = text.place(offset)
-		}
-		return nil, fmt.Errorf("%s: %s", place, strings.TrimPrefix(err.Error(), "json: "))
-	case file.Format != formatName || file.Version < 1:
-		return nil, fmt.Errorf(`: not a policy: it lacks "format": %q and a "version"`, formatName)
-	case file.Version == 1 && (file.Strategy != nil || file.Parts != nil || file.Alike.IgnoreAmpleCapacity):
-		return nil, errors.New(`: "strategy", "parts" and "ignoreAmpleCapacity" need format version 2`)
-	}
-	end := dec.InputOffset()
-	if _, err := dec.Token(); !errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("%s: more text follows the policy", text.place(end))
-	}
-	return &file, nil
-}
-
 func resolve(file *policyFile, sys *rules.System) (*Policy, error) {
-	if file.Model != fingerprint(sys) {
+	if file.Model != fingerprint.Of(sys) {
 		return nil, fmt.Errorf("%w, or the model has changed since; solve it again", ErrOtherModel)
 	}
 	if err := failures.CheckDefinition(sys, file.Definition); err != nil {

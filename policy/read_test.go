@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/outlast/outlast/internal/jsonfile"
 )
 
 func TestReadSaysWhatIsWrong(t *testing.T) {
@@ -80,7 +82,7 @@ func TestLoadRefusesAHugeFileUnread(t *testing.T) {
 	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Truncate(path, maxFileSize+1)); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Load(path, sys); !errors.Is(err, errTooLarge) {
+	if _, err := Load(path, sys); !errors.Is(err, jsonfile.ErrTooLarge) {
 		t.Error(err)
 	}
 }

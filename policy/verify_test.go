@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/internal/fingerprint"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
@@ -72,7 +73,7 @@ func TestFingerprintsAreThoseOfVersion1(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if sys, err := rules.Compile(m); err != nil || fingerprint(sys) != want {
+		if sys, err := rules.Compile(m); err != nil || fingerprint.Of(sys) != want {
 			t.Errorf("%s has another fingerprint: %v", path, err)
 		}
 	}

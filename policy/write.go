@@ -9,6 +9,8 @@ import (
 
 	"github.com/outlast/outlast/internal/atomicfile"
 	"github.com/outlast/outlast/internal/certificate"
+	"github.com/outlast/outlast/internal/fingerprint"
+	"github.com/outlast/outlast/internal/jsonfile"
 	"github.com/outlast/outlast/internal/parts"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"
@@ -20,7 +22,7 @@ func (p *Policy) Save(path string) error { return atomicfile.Write(path, p.Write
 // Write writes the policy as JSON, with a line for each rule or claim, in the earliest version that can hold it.
 func (p *Policy) Write(w io.Writer) error {
 	out := bufio.NewWriterSize(w, 1<<16)
-	err := openObject(out, preamble{header: header{formatName, p.version()}, Model: fingerprint(p.sys), Definition: p.def})
+	err := openObject(out, preamble{Header: jsonfile.Header{Format: formatName, Version: p.version()}, Model: fingerprint.Of(p.sys), Definition: p.def})
 	if err == nil {
 		err = p.writeBody(out)
 	}

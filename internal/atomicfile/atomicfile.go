@@ -81,3 +81,16 @@ func write(path string, fill func(io.Writer) error) error {
 	}
 	return pending.CloseAtomicallyReplace()
 }
+
+// Same reports whether two paths name one file, which need not exist yet.
+func Same(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	if errFirst == nil && errSecond == nil {
+		return os.SameFile(first, second)
+	}
+	a, b = followLinks(a), followLinks(b)
+	first, errFirst = os.Stat(filepath.Dir(a))
+	second, errSecond = os.Stat(filepath.Dir(b))
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second) && filepath.Base(a) == filepath.Base(b)
+}

@@ -1,4 +1,5 @@
-package policy
+// Package fingerprint ties a policy or a proof to its model.
+package fingerprint
 
 import (
 	"crypto/sha256"
@@ -10,12 +11,12 @@ import (
 	"github.com/outlast/outlast/rules"
 )
 
-// fingerprint ties a policy to what its model means. Comments, layout, order and
-// spelling of amounts do not count, nor does the placement, which Read compares.
+// Of returns a hash of what a model means. Comments, layout, order and
+// spelling of amounts do not count, nor does the placement, which each reader judges itself.
 //
-// Stored policies depend on these exact lines. A new key may add to them only
+// Stored files depend on these exact lines. A new key may add to them only
 // where a model uses it.
-func fingerprint(sys *rules.System) string {
+func Of(sys *rules.System) string {
 	m := sys.Model.Expand()
 	sorted := func(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
 	amounts := func(resources map[string]int64) (list []string) {
