@@ -23,15 +23,19 @@ var solveCommand = command{
 sequence of failures, or proves that there is none. If the model has a placement, judges that.
 Ctrl-C and --timeout print the best answer so far. Exits 0 if resilient, 1 if not, 3 if unknown.
 While a caveat of the model blocks, a yes is unknown; --accept lifts that.
+--proof saves a proof of "not resilient", which outlast verify checks without a solver. If none is
+found, solve says why, keeps its verdict and writes no file.
 For a large model the text is a summary; --full prints the whole answer.
 
   outlast solve car.yaml
   outlast solve car.yaml --recoveries --policy car.policy.json
+  outlast solve car.yaml --proof car.proof.json
   outlast solve cluster.yaml --scheduler --recoveries
   outlast solve cluster.yaml --any --failed node3 --timeout 1m --json`,
 	define: func(s *invocation, flags *pflag.FlagSet) action {
 		r := &solveRun{invocation: s}
 		fileFlag(flags, &r.policyPath, "policy", "if resilient, write the steps after every failure to `FILE`")
+		fileFlag(flags, &r.proofPath, "proof", "if not resilient, write a proof of that to `FILE`")
 		flags.BoolVar(&r.all, "all", false, "also list every class of resilient start, best first; uses the explicit engine")
 		flags.BoolVar(&r.full, "full", false, "print the whole answer, also for a large model")
 		r.options = newSolveOptions(s, flags).allFlags()
@@ -46,6 +50,7 @@ type solveRun struct {
 	*invocation
 	options               *solveOptions
 	modelPath, policyPath string
+	proofPath             string
 	all, full, stats      bool
 
 	engine  engine.Engine
@@ -58,6 +63,8 @@ type solveRun struct {
 	// Of a refusal, where they were looked for and found.
 	history   *explain.History
 	deadNodes *explain.DeadNodes
+
+	proofFile *proofFileJSON // with --proof
 }
 
 func (r *solveRun) run(ctx context.Context, args []string) error {
@@ -65,7 +72,7 @@ func (r *solveRun) run(ctx context.Context, args []string) error {
 	if r.all && r.options.any {
 		return errors.New("--all ranks every start and --any ranks none: give one of them")
 	}
-	if err := checkOutput(r.policyPath, r.modelPath); err != nil {
+	if err := cmp.Or(checkOutput(r.policyPath, r.modelPath), r.checkProofPath()); err != nil {
 		return err
 	}
 	if err := r.search(ctx); err != nil {
@@ -78,6 +85,9 @@ func (r *solveRun) run(ctx context.Context, args []string) error {
 		if err := r.findCause(ctx); err != nil {
 			return err
 		}
+	}
+	if err := r.saveProof(ctx); err != nil {
+		return err
 	}
 	if sys := r.problem.System; sys != nil && terminal.Large(sys) && !r.full && !r.all && !r.json {
 		r.summary = terminal.NewSummary(r.stdout, sys)
@@ -148,9 +158,10 @@ type solveJSON struct {
 	Proof     string           `json:"proof,omitempty"`
 	Policy    string           `json:"policy,omitempty"` // in words, unless it is one table
 	*assumptionsJSON
-	Classes         []classJSON `json:"classes,omitempty"`
-	ClassesCutShort string      `json:"classesCutShort,omitempty"`
-	Stats           *statsJSON  `json:"stats,omitempty"`
+	Classes         []classJSON    `json:"classes,omitempty"`
+	ClassesCutShort string         `json:"classesCutShort,omitempty"`
+	ProofFile       *proofFileJSON `json:"proofFile,omitempty"`
+	Stats           *statsJSON     `json:"stats,omitempty"`
 }
 
 // scopeJSON says which question was answered.
@@ -182,7 +193,7 @@ type statsJSON struct {
 // verdictJSON has the keys that do not depend on the verdict.
 func (r *solveRun) verdictJSON() solveJSON {
 	out := solveJSON{verdictKeys: newVerdictKeys(r.problem, r.result, r.deadNodes), scopeJSON: newScopeJSON(r.options.definition, r.options.failed)}
-	if r.stats {
+	if out.ProofFile = r.proofFile; r.stats {
 		out.Stats = &statsJSON{r.result.Stats, r.elapsed}
 	}
 	return out

@@ -29,6 +29,7 @@ func (r *solveRun) printText() {
 }
 
 func (r *solveRun) printEnd() {
+	r.printProofFile()
 	if r.stats {
 		terminal.Stats(r.stdout, r.result.Stats, r.elapsed)
 	}

@@ -19,22 +19,38 @@ import (
 )
 
 var verifyCommand = command{
-	name: "verify", args: "MODEL", summary: "check a whole policy against the rules, without a solver",
-	help: `Checks that the policy answers every event that the model allows, in every state, with allowed
+	name: "verify", args: "MODEL", summary: "check a policy, or the proof of a refusal, without a solver",
+	help: `With --policy, checks that it answers every event that the model allows, in every state, with allowed
 actions that keep the critical functionalities available. Of a strategy it checks the certificate,
 and visits no history. Says what the policy covers.
 Exits 0 if it holds, 1 with the reason if it does not, 2 if it is unreadable or for another model,
 and 3 if it holds but a caveat of the model blocks that yes.
 
-  outlast verify car.yaml --policy car.policy.json`,
+With --proof, checks each step of a proof that the model is not resilient, with no search. Says under
+which definition, and from which failed hardware, that is proved: the file names both.
+Exits 0 if it holds, 1 if it does not or is for another model, 2 if it is unreadable, and 3 at a limit.
+
+  outlast verify car.yaml --policy car.policy.json
+  outlast verify car.yaml --proof car.proof.json`,
 	define: func(s *invocation, flags *pflag.FlagSet) action {
-		var path string
-		fileFlag(flags, &path, "policy", "the policy `FILE` to check (required)")
+		var path, proofPath string
+		fileFlag(flags, &path, "policy", "the policy `FILE` to check")
+		fileFlag(flags, &proofPath, "proof", "the proof `FILE` to check")
 		o := newSolveOptions(s, flags).schedulerFlag().acceptFlag().limitFlags()
 		s.jsonFlag(flags)
 		return func(ctx context.Context, args []string) error {
+			switch {
+			case path != "" && proofPath != "":
+				return errors.New("--policy shows that a model is resilient and --proof that it is not: give one of them")
+			case proofPath != "" && o.definition.Scheduler:
+				return errors.New("verify does not take --scheduler: a proof names its own definition")
+			case proofPath != "":
+				return s.verifyProof(ctx, args[0], proofPath)
+			}
 			if err := o.checkScheduler(); err != nil {
 				return err
+			} else if path == "" {
+				return errors.New("--proof FILE or --policy FILE is required; 'outlast solve MODEL' writes them, with the same flags")
 			}
 			return s.verify(ctx, args[0], path, o.jobs)
 		}
@@ -55,6 +71,9 @@ type verifyJSON struct {
 	Strategies int    `json:"strategies,omitempty"`
 	Parts      int    `json:"parts,omitempty"`
 	Policy     string `json:"policy,omitempty"` // in words, unless it is one table
+	// Of a proof that holds, in words: its kind, and what it shows.
+	Proof  string `json:"proof,omitempty"`
+	Proves string `json:"proves,omitempty"`
 	*assumptionsJSON
 	About provenance.About `json:"about,omitzero"` // absent only if the files were not read in time
 }
