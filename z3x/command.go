@@ -8,6 +8,9 @@ import (
 	"github.com/mattn/go-shellwords"
 )
 
+// ErrCommand means that a [Command] could not be started, or its file could not be written.
+var ErrCommand = errors.New("cannot start the solver")
+
 // A Command runs another SAT solver, one that reads DIMACS and answers as in the SAT competition.
 // It is started anew for each check, with the name of a temporary file after Args.
 //
@@ -45,5 +48,5 @@ func (c *Command) cannotStart(err error) error {
 	for errors.Unwrap(err) != nil { // the outer ones repeat the path
 		err = errors.Unwrap(err)
 	}
-	return fmt.Errorf("cannot start the solver %s: %w", c.Path, err)
+	return fmt.Errorf("%w %s: %w", ErrCommand, c.Path, err)
 }

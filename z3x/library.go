@@ -17,6 +17,8 @@ func Version() string {
 	return fmt.Sprintf("%d.%d.%d", major, minor, build)
 }
 
+func (s *backendSolver) name() string { return "Z3 " + Version() }
+
 // limitSteps calls check, which Z3 ends after limit steps if that is above 0, and returns how many it took.
 func limitSteps(c C.Z3_context, s C.Z3_solver, limit uint32, check func()) int64 {
 	if limit == 0 {

@@ -12,7 +12,7 @@ import (
 var (
 	// ErrMemory means that a check passed [Options.MaxMemory], or that Z3 ran out of memory.
 	ErrMemory = errors.New("the solver reached the memory limit")
-	// ErrUnknown means that Z3 gave no answer that can be trusted.
+	// ErrUnknown means that Z3 or a [Command] gave no answer that can be trusted.
 	ErrUnknown = errors.New("the solver gave no answer")
 	// ErrSteps means that [Solver.CheckWithin] reached its limit.
 	ErrSteps = errors.New("the solver reached its limit of steps")
@@ -72,10 +72,23 @@ type Options struct {
 	MaxMemory int64
 }
 
+// A decider is the back end of one solver: Z3 or a command.
+type decider interface {
+	sink
+	check(assumed []literal, limit uint32) (satisfiable bool, steps int64, err error)
+	interrupt()
+	values(variables int) ([]bool, error)
+	core() ([]literal, error)
+	statistics() Statistics
+	name() string
+	close()
+}
+
 // A Solver decides one formula, again and again as it grows.
 type Solver struct {
 	context    *Context
-	backend    *backendSolver // nil once closed
+	backend    decider // nil once closed
+	confirmer  *Solver // Z3, if the back end is a command that is not trusted
 	flattener  flattener
 	maxMemory  int64
 	sent       int // assertions
@@ -93,20 +106,25 @@ func (c *Context) NewSolver(f *Formula, o Options) (*Solver, error) {
 	if err := o.Form.validate(); err != nil {
 		return nil, err
 	}
-	if !backendHasSums && o.Form == PseudoBoolean {
-		o.Form = Circuit
+	s := &Solver{context: c, maxMemory: o.MaxMemory, model: model{formula: f}}
+	var err error
+	if o.Command == nil {
+		s.backend, err = c.backend.newSolver(o.MaxMemory)
+	} else {
+		s.backend = &commandSolver{Command: o.Command}
 	}
-	backend, err := c.backend.newSolver(o.MaxMemory)
+	if o.Command != nil && !o.Command.Trusted {
+		inZ3 := o
+		inZ3.Command = nil
+		s.confirmer, err = c.NewSolver(f, inZ3)
+	}
 	if err != nil {
 		return nil, err
 	}
-	s := &Solver{
-		context:   c,
-		backend:   backend,
-		maxMemory: o.MaxMemory,
-		flattener: flattener{formula: f, form: o.Form, own: o.Sums, out: &outbox{to: backend}},
-		model:     model{formula: f},
+	if o.Form == PseudoBoolean && (!backendHasSums || o.Command != nil) {
+		o.Form = Circuit
 	}
+	s.flattener = flattener{formula: f, form: o.Form, own: o.Sums, out: &outbox{to: s.backend}}
 	c.solvers[s] = struct{}{}
 	return s, nil
 }
@@ -116,6 +134,9 @@ func (s *Solver) Close() {
 	if s.backend == nil {
 		return
 	}
+	if s.confirmer != nil {
+		s.confirmer.Close()
+	}
 	s.backend.close()
 	s.backend, s.err = nil, errClosed
 	delete(s.context.solvers, s)
@@ -123,7 +144,7 @@ func (s *Solver) Close() {
 
 // Check reports whether the assumptions and everything asserted so far can hold together.
 //
-// Its error is that of ctx, or matches [ErrMemory] or [ErrUnknown]. After an
+// Its error is that of ctx, or matches [ErrMemory], [ErrUnknown] or [ErrCommand]. After an
 // error every later check returns it again, because Z3 can answer wrongly once
 // it has been interrupted. The context and its other solvers stay usable.
 func (s *Solver) Check(ctx context.Context, assumptions ...Term) (bool, error) {
@@ -133,6 +154,9 @@ func (s *Solver) Check(ctx context.Context, assumptions ...Term) (bool, error) {
 
 // CheckWithin is Check, but with a limit above 0 it counts Z3's steps (its rlimit), and ends with
 // [ErrSteps] at that many, or at 2³²-1. The count depends on Z3's version, and not on the machine.
+//
+// A run of a [Command] counts as 40,000 steps, or as all of them once it has taken two seconds
+// and a microsecond for each step allowed.
 func (s *Solver) CheckWithin(ctx context.Context, limit int64, assumptions ...Term) (satisfiable bool, steps int64, err error) {
 	if s.err == nil {
 		s.core = nil
@@ -161,7 +185,20 @@ func (s *Solver) check(ctx context.Context, limit uint32, assumptions []Term) (b
 	default:
 		err = s.readCore(assumptions)
 	}
+	if err == nil && !satisfiable && s.confirmer != nil {
+		more, err := s.confirm(ctx, int64(limit)-steps, assumptions)
+		return false, steps + more, err
+	}
 	return satisfiable, steps, err
+}
+
+// confirm has Z3 repeat a check that a command has called unsatisfiable.
+func (s *Solver) confirm(ctx context.Context, limit int64, assumptions []Term) (steps int64, err error) {
+	satisfiable, steps, err := s.confirmer.CheckWithin(ctx, limit, assumptions...)
+	if satisfiable {
+		err = fmt.Errorf("%w: %s said UNSATISFIABLE, but Z3 found a model", ErrUnknown, s.backend.name())
+	}
+	return steps, err
 }
 
 // send passes on the new assertions, and returns literals that imply the assumptions.
@@ -195,7 +232,7 @@ func (s *Solver) readModel(assumptions []Term) error {
 	}
 	s.model.reset(trueVariables)
 	if !s.model.all(fl.formula.assertions) || !s.model.all(assumptions) {
-		return fmt.Errorf("%w: the model from Z3 %s does not satisfy the formula", ErrUnknown, Version())
+		return fmt.Errorf("%w: the model from %s does not satisfy the formula", ErrUnknown, s.backend.name())
 	}
 	return nil
 }
@@ -219,7 +256,7 @@ func (s *Solver) readCore(assumptions []Term) error {
 		}
 	}
 	if len(blamed) > 0 {
-		return fmt.Errorf("%w: the core from Z3 %s is not among the assumptions", ErrUnknown, Version())
+		return fmt.Errorf("%w: the core from %s is not among the assumptions", ErrUnknown, s.backend.name())
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/z3x"
 )
 
 // The exit codes. Scripts rely on them.
@@ -58,6 +59,8 @@ func exitCode(err error) int {
 	switch {
 	case err == nil:
 		return exitOK
+	case errors.Is(err, z3x.ErrCommand): // an analysis takes any error of its engine for a fault
+		return exitBadInput
 	case errors.Is(err, engine.ErrFault):
 		return exitFault
 	case errors.Is(err, errNo), errors.As(err, new(*policy.RefusalError)):
@@ -77,7 +80,7 @@ func (s *invocation) printError(err error) {
 	default:
 		fmt.Fprintln(s.stderr, "outlast:", text.Printable(err.Error()))
 	}
-	if errors.Is(err, engine.ErrFault) {
+	if exitCode(err) == exitFault {
 		fmt.Fprintln(s.stderr, "This is a bug, and no verdict. Please report it with the model and the command line.")
 	}
 }

@@ -39,6 +39,8 @@ func Solve(ctx context.Context, cfg Config, p engine.Problem) (engine.Result, er
 	result, err := s.solve(ctx)
 	if slices.ContainsFunc(limits, func(limit error) bool { return errors.Is(err, limit) }) {
 		result = engine.Result{Verdict: engine.Unknown, Reason: reason(ctx, err)}
+	} else if errors.Is(err, z3x.ErrCommand) {
+		return engine.Result{}, err
 	} else if err != nil {
 		return engine.Result{}, fmt.Errorf("%w: %w", engine.ErrFault, err)
 	}

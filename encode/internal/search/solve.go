@@ -13,6 +13,7 @@ import (
 	"github.com/outlast/outlast/internal/memory"
 	"github.com/outlast/outlast/internal/outcome"
 	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/z3x"
 )
 
 // Solve answers a valid problem. It first gets a verdict and has it verified, so
@@ -26,7 +27,7 @@ func Solve(ctx context.Context, cfg Config, p engine.Problem) (engine.Result, er
 	switch {
 	case limitReached(err):
 		result.Verdict, result.Reason = cmp.Or(result.Verdict, engine.Unknown), reason(ctx, err)
-	case errors.Is(err, engine.ErrFault):
+	case errors.Is(err, engine.ErrFault), errors.Is(err, z3x.ErrCommand):
 		return engine.Result{}, err
 	case err != nil:
 		return engine.Result{}, fault("%w", err)
