@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
@@ -22,8 +24,10 @@ const (
 type engineOptions struct {
 	engineName string
 
-	encoding, cardinality string
-	noShortcuts           bool
+	encoding, cardinality                     string
+	noShortcuts, noLemmas, noSymmetryBreaking bool
+	solver                                    *z3x.Command
+	trustSolver                               bool
 
 	reduction, prune string
 	effort           int
@@ -34,7 +38,14 @@ func (o *solveOptions) engineFlags() *solveOptions {
 	o.engineName, o.reduction, o.prune, o.effort = smtEngine, explicit.Full.String(), "none", 1
 	choiceFlag(o.flags, &o.engineName, "engine", []string{smtEngine, explicitEngine}, "search with Z3, or by enumeration")
 	o.encodingFlags(encode.Encodings()[0].Name())
-	o.flags.BoolVar(&o.noShortcuts, "no-shortcuts", false, "smt: no greedy repair or counting; Z3 decides everything")
+	o.flags.BoolVar(&o.noShortcuts, "no-shortcuts", false, "smt: no greedy repair or counting; the solver decides everything. Otherwise these shortcuts settle most questions before any solver is asked")
+	o.flags.BoolVar(&o.noLemmas, "no-lemmas", false, "smt: leave out of formulas the lemmas that only help the solver")
+	o.flags.BoolVar(&o.noSymmetryBreaking, "no-symmetry-breaking", false, "smt: leave out of formulas the constraints that order interchangeable computers")
+	o.flags.Func("solver", "smt: run `COMMAND`, a SAT solver that reads DIMACS, in place of Z3, which confirms each UNSATISFIABLE. Without --no-shortcuts it is seldom asked", func(line string) (err error) {
+		o.solver, err = z3x.ParseCommand(line)
+		return err
+	})
+	o.flags.BoolVar(&o.trustSolver, "trust-solver", false, "smt: for timing a --solver, take its UNSATISFIABLE without Z3's confirmation")
 	choiceFlag(o.flags, &o.reduction, "reduction", []string{explicit.None.String(), explicit.Partial.String(), explicit.Full.String()},
 		"explicit: where one state stands for its class")
 	choiceFlag(o.flags, &o.prune, "prune", []string{"none", "paper"}, "explicit: the paper's pruning, which is unsound and proves no refusal")
@@ -50,15 +61,19 @@ func (o *solveOptions) encodingFlags(encoding string) *solveOptions {
 	}
 	o.encoding, o.cardinality = encoding, z3x.PseudoBoolean.String()
 	choiceFlag(o.flags, &o.encoding, "encoding", names, "smt: how histories are encoded")
-	choiceFlag(o.flags, &o.cardinality, "cardinality", []string{z3x.PseudoBoolean.String(), z3x.Circuit.String()},
-		"smt: the form of counts and capacities")
+	var forms []string
+	for _, form := range z3x.Forms() {
+		forms = append(forms, form.String())
+	}
+	choiceFlag(o.flags, &o.cardinality, "cardinality", forms, "smt: the form of counts and capacities; where only clauses will do, pb means circuit")
 	return o
 }
 
 // engine returns the engine that the flags ask for. Without --engine, --effort or a flag
 // that only the explicit engine has selects that one.
 func (o *solveOptions) engine(sys *rules.System) (engine.Engine, error) {
-	smtOnly, forExplicit := o.given("encoding", "cardinality", "no-shortcuts"), o.given("reduction", "prune", "effort")
+	smtOnly := o.given("encoding", "cardinality", "no-shortcuts", "no-lemmas", "no-symmetry-breaking", "solver", "trust-solver")
+	forExplicit := o.given("reduction", "prune", "effort")
 	list, _ := o.flags.GetBool("all")
 	switch chosen := o.flags.Changed("engine"); {
 	case chosen && o.engineName == smtEngine && o.rankedByExpression():
@@ -70,12 +85,12 @@ func (o *solveOptions) engine(sys *rules.System) (engine.Engine, error) {
 		if len(o.given("effort", "improve")) == 2 {
 			o.invocation.warn("--effort has no effect on the smt engine with --improve")
 		}
-		return o.smt()
+		return o.smtEngine()
 	case !chosen && len(forExplicit) == 0 && !list && !o.rankedByExpression():
 		if len(smtOnly) == 0 {
 			return defaultEngine{}, nil
 		}
-		return o.smt()
+		return o.smtEngine()
 	}
 	o.ignore(smtOnly, explicitEngine)
 	return o.explicit(sys)
@@ -91,8 +106,40 @@ func (o *solveOptions) ignore(flags []string, engineName string) {
 	}
 }
 
+// smtEngine returns the smt engine with the solver that the flags ask for.
+func (o *solveOptions) smtEngine() (engine.Engine, error) {
+	e, err := o.smt()
+	if o.definition.Scheduler && o.flags.Changed("encoding") {
+		o.invocation.warn("--encoding has no effect with --scheduler")
+	}
+	switch {
+	case err != nil || !o.trustSolver:
+		return e, err
+	case o.solver == nil:
+		return nil, errors.New("--trust-solver needs --solver")
+	}
+	o.solver.Trusted = true
+	return trustingEngine{e, sync.OnceFunc(func() {
+		o.invocation.warn("with --trust-solver a refusal rests on the word of %s: Z3 has confirmed none of its answers", o.solver.Path)
+	})}, nil
+}
+
+// A trustingEngine warns of refusals, since it takes another solver's word for them.
+type trustingEngine struct {
+	encode.Engine
+	warn func()
+}
+
+func (e trustingEngine) Solve(ctx context.Context, p engine.Problem) (engine.Result, error) {
+	result, err := e.Engine.Solve(ctx, p)
+	if err == nil && result.Verdict == engine.NotResilient {
+		e.warn()
+	}
+	return result, err
+}
+
 func (o *solveOptions) smt() (e encode.Engine, err error) {
-	e.NoShortcuts = o.noShortcuts
+	e.NoShortcuts, e.NoLemmas, e.NoSymmetryBreaking, e.Solver = o.noShortcuts, o.noLemmas, o.noSymmetryBreaking, o.solver
 	for _, encoding := range encodings() {
 		if encoding.Name() == o.encoding {
 			e.Encoding = encoding
