@@ -22,5 +22,5 @@ func (e Engine) WithWork(work int64) Engine {
 
 // Formula returns what WriteSMTLIB prints.
 func (e Engine) Formula(ctx context.Context, p engine.Problem) (*z3x.Formula, error) {
-	return e.formula(ctx, p)
+	return e.formula(ctx, &p)
 }
