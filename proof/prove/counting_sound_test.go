@@ -74,10 +74,10 @@ func easierCases(c compare.Case) (cases []compare.Case) {
 	return append(cases, c)
 }
 
-// mutated returns a proof with one of its values changed, or one element of a list dropped or repeated.
-func mutated(t *testing.T, proof *count.Proof, sys *rules.System, random *rand.Rand) *count.Proof {
+// mutated returns a proof with one of its values changed, or one element of a list dropped, repeated or swapped with another.
+func mutated[Proof any](t *testing.T, proof *Proof, sys *rules.System, random *rand.Rand) *Proof {
 	t.Helper()
-	var next count.Proof
+	var next Proof
 	text, err := json.Marshal(proof)
 	if err == nil {
 		err = json.Unmarshal(text, &next)
@@ -103,7 +103,10 @@ func mutated(t *testing.T, proof *count.Proof, sys *rules.System, random *rand.R
 			}
 			fallthrough
 		default:
-			if !v.IsZero() || v.Kind() == reflect.Bool {
+			if v.Kind() == reflect.Slice && v.Len() == 0 {
+				return
+			}
+			if !v.IsZero() || v.Kind() == reflect.Bool || v.CanInt() {
 				values = append(values, v)
 			}
 		}
@@ -117,8 +120,11 @@ func mutated(t *testing.T, proof *count.Proof, sys *rules.System, random *rand.R
 		v.SetString([]string{sw.Name, sys.Functionalities[sw.Functionality].Name, sys.Hardware[random.IntN(len(sys.Hardware))].Name, "cores", "ram"}[random.IntN(5)])
 	case v.CanInt():
 		v.SetInt([]int64{v.Int() + 1, v.Int() - 1, 2 * v.Int(), -1, 0, count.MostWeight, 1<<63 - 1, -1 << 63}[random.IntN(8)])
+	case random.IntN(3) == 0:
+		reflect.Swapper(v.Interface())(random.IntN(v.Len()), random.IntN(v.Len()))
 	case random.IntN(2) == 0:
-		v.Set(v.Slice(1, v.Len()))
+		i := random.IntN(v.Len())
+		v.Set(reflect.AppendSlice(v.Slice(0, i), v.Slice(i+1, v.Len())))
 	default:
 		v.Set(reflect.Append(v, v.Index(random.IntN(v.Len()))))
 	}

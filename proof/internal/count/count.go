@@ -5,8 +5,8 @@
 //
 // Each step is a fact about every resilient state that the events can lead to. The steps leave
 // out rules that only forbid (deadlines, startRequires, the reach of links, the order of
-// actions), which is sound because more states would then do. keys_test.go lists the keys of
-// a model for which that was considered.
+// actions), which is sound because more states would then do. proof/keys_test.go lists the keys
+// of a model for which that was considered.
 package count
 
 import (

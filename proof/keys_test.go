@@ -1,4 +1,4 @@
-package count
+package proof
 
 import (
 	"reflect"
@@ -9,9 +9,12 @@ import (
 	"github.com/outlast/outlast/models"
 )
 
-// considered lists, by type, the fields of a model that the steps read, or that only forbid more than they know of.
-// Before you add one, ask whether it permits anything: a new way to gain a copy, to serve, or to find room.
-var considered = map[string]string{
+// consideredSince lists, by checker and then by type, the later fields of a model that the checker reads, or that only forbid more than
+// it knows of. Before you add one, ask whether it permits anything: a new way to gain a copy, to serve, or to find room.
+var consideredSince = map[string]map[string]string{"count": {}, "clausal": {}}
+
+// consideredAtFirst lists the fields that both checkers were written for. Add none here.
+var consideredAtFirst = map[string]string{
 	"Model":    "Synchronous Computers Devices Software Protocols Failures Critical Within UpTo StartRequires AtLeast Apart Spread Placement Budgets Caveats",
 	"Hardware": "Name Count Entry Type Power Needs Links Forwards Origin Rate",
 	"Computer": "Hardware OS Arch Cores RAM Resources Network Devices DeviceCounts Fenced Price",
@@ -39,8 +42,10 @@ func TestEveryKeyOfAModelWasConsidered(t *testing.T) {
 				if !field.IsExported() {
 					continue
 				}
-				if !slices.Contains(strings.Fields(considered[of.Name()]), field.Name) {
-					t.Errorf("the steps were not written for %s.%s", of.Name(), field.Name)
+				for checker, since := range consideredSince {
+					if !slices.Contains(strings.Fields(consideredAtFirst[of.Name()]+" "+since[of.Name()]), field.Name) {
+						t.Errorf("package %s was not written for %s.%s", checker, of.Name(), field.Name)
+					}
 				}
 				visit(field.Type)
 			}
