@@ -3,11 +3,11 @@ package audit
 import (
 	"encoding/csv"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -23,7 +23,7 @@ func (r *Result) WriteCSV(w io.Writer, about Provenance) error {
 	row, ofSet := slices.Repeat([]string{""}, len(header)), len(header)
 	for _, fact := range r.exportFacts(about) {
 		if fact.name != "complete" { // which is meant as a truth value
-			fact.value = spreadsheetText(fact.value)
+			fact.value = text.SpreadsheetCell(fact.value)
 		}
 		header, row = append(header, fact.name), append(row, fact.value)
 	}
@@ -35,13 +35,13 @@ func (r *Result) WriteCSV(w io.Writer, about Provenance) error {
 	write := func(functionality string, kind Kind, list []rules.Set) {
 		for _, set := range list {
 			// No name of hardware has a comma.
-			hardware := spreadsheetText(strings.Join(sys.HardwareNames(set), ", "))
+			hardware := text.SpreadsheetCell(strings.Join(sys.HardwareNames(set), ", "))
 			copy(row[:ofSet], []string{functionality, string(kind), strconv.Itoa(len(set)), hardware, r.probabilityCell(set, rates)})
 			_, empty = out.Write(row), false
 		}
 	}
 	for _, f := range r.Functionalities {
-		name := spreadsheetText(f.Name)
+		name := text.SpreadsheetCell(f.Name)
 		write(name, Lost, f.Lost)
 		write(name, Stranded, f.Stranded)
 		write(name, Interrupted, f.Interrupted)
@@ -65,32 +65,4 @@ func (r *Result) probabilityCell(set rules.Set, rates []*float64) string {
 		p *= r.crashedByEnd(rates[h])
 	}
 	return strconv.FormatFloat(p, 'g', 15, 64) // the digits that a spreadsheet keeps
-}
-
-const (
-	cellBlank   = `[\s\p{Z}\p{Cf}"]*`
-	formulaSign = `[-=+@－＝＋＠]`
-	monthName   = `(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?)`
-	numberSigns = `[-+.,:/%()\s\p{Sc}]*`
-)
-
-var (
-	// A leading apostrophe is doubled, so that a program can always take one off.
-	startsFormula = regexp.MustCompile(`^(['\t\r]|` + cellBlank + formulaSign + `)`)
-	// As 007, 1e3, 10.0.0.1, 2024-01-01, 3 pm, MARCH1 and TRUE do.
-	readsAsValue = regexp.MustCompile(`(?i)^\s*(true|false|#[a-z0/]+[!?]?|` + numberSigns + `(` + monthName + numberSigns + `)?` +
-		`\d(\d|[et]\d|e[-+]|[-+.,:/%()\s\p{Sc}]|` + monthName + `)*([ap]m?|z)?)\s*$`)
-	// Where the decimal sign is a comma, a spreadsheet splits rows at semicolons, and heeds no quote in mid-cell.
-	splitsIntoFormula = regexp.MustCompile(`([;\t\r\n])(` + cellBlank + formulaSign + `)`)
-)
-
-// spreadsheetText returns a cell that a spreadsheet takes for text.
-func spreadsheetText(cell string) string {
-	if strings.ContainsAny(cell, ";\t\r\n") {
-		cell = splitsIntoFormula.ReplaceAllString(cell, "$1'$2")
-	}
-	if startsFormula.MatchString(cell) || readsAsValue.MatchString(cell) {
-		return "'" + cell
-	}
-	return cell
 }
