@@ -1,5 +1,5 @@
 // Package compare holds engines against each other, on given models or on seeded
-// random ones, and shrinks a model on which they disagree.
+// random ones, times them, and shrinks a model on which they disagree.
 //
 // It knows engines only as [engine.Engine], so a test can enter a faulty one.
 package compare
@@ -114,9 +114,8 @@ func (panel *Panel) Compare(ctx context.Context, c Case) (Report, error) {
 		if t.skip(&panel.Entrants[i]) {
 			continue
 		}
-		began := time.Now()
-		a := t.ask(&panel.Entrants[i], "the model", p)
-		t.record(a, time.Since(began))
+		a, took := t.timed(&panel.Entrants[i], "the model", p)
+		t.report.Runs = append(t.report.Runs, t.runOf(a, took))
 		answers = append(answers, a)
 	}
 	t.agree("the model", p, answers)
@@ -179,17 +178,25 @@ func (t *trial) skip(e *Entrant) bool {
 	return true
 }
 
-func (t *trial) record(a answer, took time.Duration) {
+func (t *trial) runOf(a answer, took time.Duration) Run {
 	run := Run{Engine: a.by.Name, Verdict: a.Verdict, Reason: a.Reason, Optimal: a.Optimal, Time: took, States: a.Stats.States}
 	if a.Verdict == engine.Resilient && !t.problem.Definition.Scheduler {
 		summary := a.Policy.Summary()
 		run.Quality, run.Rules, run.Strategies, run.Parts = &a.Quality, summary.Rules, summary.Strategies, summary.Parts
 	}
-	t.report.Runs = append(t.report.Runs, run)
+	return run
 }
 
 func (t *trial) ask(e *Entrant, question string, p engine.Problem) answer {
+	a, _ := t.timed(e, question, p)
+	return a
+}
+
+// timed is ask, and also returns the time that the engine took, without that of checking its answer.
+func (t *trial) timed(e *Entrant, question string, p engine.Problem) (answer, time.Duration) {
+	began := time.Now()
 	result, err := t.solve(t.ctx, e, p)
+	took := time.Since(began)
 	if err == nil {
 		err = checkResult(p, &result)
 	}
@@ -205,7 +212,7 @@ func (t *trial) ask(e *Entrant, question string, p engine.Problem) answer {
 		}
 		result = engine.Result{Verdict: engine.Unknown, Reason: err.Error()}
 	}
-	return answer{result, e}
+	return answer{result, e}, took
 }
 
 func (panel *Panel) solve(ctx context.Context, e *Entrant, p engine.Problem) (_ engine.Result, err error) {

@@ -15,9 +15,7 @@ import (
 
 	"github.com/outlast/outlast/cmd/outlast/internal/terminal"
 	"github.com/outlast/outlast/compare"
-	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
-	"github.com/outlast/outlast/explicit"
 	"github.com/outlast/outlast/internal/atomicfile"
 	"github.com/outlast/outlast/internal/caveats"
 	"github.com/outlast/outlast/internal/text"
@@ -37,61 +35,40 @@ unless flags set them. Exits 1 on a disagreement, and 3 if fewer than two engine
 verdict on some model. With --scheduler, each losing run is replayed, and the random models
 are others, made for that question.
 
+With --csv, --html, --repeat or --any it is an experiment: one run at a time on one core,
+and only the model's own question. Answers are checked and compared, but nothing is shrunk.
+A run that reaches --time-limit is a timeout. The summary gives models solved, time and PAR-2.
+
+An engine is named as in the table, or as
+ENCODING[/no-shortcuts][/FORM][/no-lemmas][/no-symmetry-breaking][/solver], where FORM is
+a value of solve's --cardinality. Each of these parts turns the shortcuts off.
+
   outlast compare car.yaml cluster.yaml --recoveries
   outlast compare --random 500 --seed 1
   outlast compare --random 500 --scheduler
   outlast compare --random 1000 --keys
-  outlast compare --random 1 --seed 417 --show`,
+  outlast compare --random 1 --seed 417 --show
+  outlast compare *.yaml --any --engines lazy/pb,lazy/totalizer --csv runs.csv
+  outlast compare *.yaml --any --engines lazy/pb,lazy/solver --solver cadical`,
 	define: func(s *invocation, flags *pflag.FlagSet) action {
 		r := &compareRun{invocation: s, options: newSolveOptions(s, flags), patience: 10 * time.Second}
 		flags.Var((*countValue)(&r.random), "random", "compare on `N` random models")
 		flags.Uint64Var(&r.seed, "seed", 1, "the seed `S` of the first random model, and of the histories followed")
 		flags.BoolVar(&r.show, "show", false, "print the random models instead of comparing")
 		flags.BoolVar(&r.keys, "keys", false, "count how often each failover key decides the answer, instead of comparing")
-		flags.StringSliceVar(&r.engines, "engines", nil, "compare only the engines `A,B`, named as in the table (default: all)")
+		flags.StringSliceVar(&r.engines, "engines", nil, "compare the engines `A,B` (default: all that the table shows)")
+		flags.Func("solver", "run the SAT solver `COMMAND` for the engines named with /solver", r.setSolver)
 		r.options.definitionFlags().failedFlag()
 		flags.StringVar(&r.options.quality, "quality", rules.DefaultMetric().String(), "rank answers by `TERMS`, as for solve")
 		flags.StringVar(&r.folder, "out", ".", "write shrunk models to `FOLDER`")
-		flags.Var((*durationValue)(&r.patience), "patience", "give an engine at most `D` for one question")
+		flags.Var((*durationValue)(&r.patience), "time-limit", "give an engine at most `D` for one question; 0 is no limit")
+		flags.Var((*durationValue)(&r.patience), "patience", "the same as --time-limit")
+		flags.Lookup("patience").Hidden = true
+		r.experimentFlags(flags)
 		r.options.limitFlags()
 		s.jsonFlag(flags)
 		return r.run
 	},
-}
-
-// entrants lists every way to answer. A new encoding joins by itself.
-func entrants() []compare.Entrant {
-	const reducible = rules.AllGuarantees &^ rules.AlwaysCritical // or else the explicit engine has one search
-	all := []compare.Entrant{
-		{Name: "explicit", Engine: explicit.Engine{}},
-		{Name: "explicit/partial", Engine: explicit.Engine{Reduction: explicit.Partial}, Repeats: "explicit", Unless: reducible},
-		{Name: "explicit/none", Engine: explicit.Engine{Reduction: explicit.None}, Repeats: "explicit", Unless: reducible},
-		{Name: "explicit/no-guarantees", Engine: explicit.Engine{}, Without: rules.AllGuarantees, Repeats: "explicit", Unless: reducible},
-	}
-	for i := 1; i < len(all); i++ {
-		all[i].RepeatsForScheduler = all[0].Name
-	}
-	encodings := encodings()
-	for i, e := range encodings {
-		enter := func(variant string, eng encode.Engine) {
-			eng.Encoding = e
-			entrant := compare.Entrant{Name: e.Name() + variant, Engine: eng, Inexact: !e.Exact()}
-			if i > 0 { // an encoding is of a planner's histories
-				entrant.RepeatsForScheduler = encodings[0].Name() + variant
-			}
-			all = append(all, entrant)
-		}
-		enter("", encode.Engine{})
-		enter("/no-shortcuts", encode.Engine{NoShortcuts: true})
-		if i == 0 {
-			enter("/"+z3x.Circuit.String(), encode.Engine{NoShortcuts: true, Form: z3x.Circuit})
-			all = append(all, compare.Entrant{Name: e.Name() + "/no-guarantees", Engine: encode.Engine{Encoding: e}, Without: rules.AllGuarantees})
-			all = append(all,
-				compare.Entrant{Name: e.Name() + "/strategy", Engine: encode.Engine{Encoding: e, Prefer: encode.PreferStrategy}, RepeatsForScheduler: e.Name()},
-				compare.Entrant{Name: e.Name() + "/parts", Engine: encode.Engine{Encoding: e, Prefer: encode.PreferParts}, RepeatsForScheduler: e.Name()})
-		}
-	}
-	return all
 }
 
 // A compareRun is a comparison from its flags to its summary.
@@ -105,6 +82,8 @@ type compareRun struct {
 	engines  []string
 	folder   string
 	patience time.Duration
+	solver   *z3x.Command
+	experimentOptions
 
 	panel   compare.Panel
 	found   comparison
@@ -116,6 +95,7 @@ type comparison struct {
 	Verdict string `json:"verdict"` // "agree", "disagree" or "unknown"
 	Reason  string `json:"reason,omitempty"`
 	compare.Tally
+	Experiment *experiment `json:"experiment,omitempty"`
 	// Of random models, only those that were not confirmed.
 	Reports []modelReport `json:"reports"`
 }
@@ -129,7 +109,7 @@ type modelReport struct {
 }
 
 func (r *compareRun) run(ctx context.Context, paths []string) error {
-	if err := r.choosePanel(); err != nil {
+	if err := cmp.Or(r.checkExperiment(paths), r.choosePanel()); err != nil {
 		return err
 	}
 	cases, err := r.cases(ctx, paths)
@@ -150,6 +130,10 @@ func (r *compareRun) run(ctx context.Context, paths []string) error {
 	if err := r.compareAll(ctx, cases, len(paths)+r.random); err != nil {
 		return err
 	}
+	unsaved := r.saveExperiment() // which must not cost the summary too
+	if unsaved != nil && r.json {
+		return unsaved
+	}
 	var verdict error
 	switch r.found.Verdict = "agree"; {
 	case r.found.Disagreed > 0:
@@ -157,32 +141,7 @@ func (r *compareRun) run(ctx context.Context, paths []string) error {
 	case r.found.Unconfirmed > 0 || r.found.Reason != "":
 		r.found.Verdict, verdict = string(engine.Unknown), errUnknown
 	}
-	return cmp.Or(r.print(r.found, r.printComparison), verdict)
-}
-
-func (r *compareRun) choosePanel() error {
-	// Models go to the cores whole, so that each engine's times and sizes are its own.
-	r.panel = compare.Panel{Entrants: entrants(), Patience: r.patience, Jobs: 1, MemoryLimit: r.memoryLimit}
-	if !r.options.flags.Changed("engines") {
-		return nil
-	}
-	var names []string
-	for _, e := range r.panel.Entrants {
-		names = append(names, e.Name)
-	}
-	for _, name := range r.engines {
-		if !slices.Contains(names, name) {
-			return fmt.Errorf("--engines: there is no engine %q: use %s", name, text.Or(names))
-		}
-	}
-	r.panel.Entrants = slices.DeleteFunc(r.panel.Entrants, func(e compare.Entrant) bool { return !slices.Contains(r.engines, e.Name) })
-	switch {
-	case r.keys && len(r.panel.Entrants) != 1:
-		return errors.New("--engines: name one for --keys")
-	case !r.keys && len(r.panel.Entrants) < 2:
-		return errors.New("--engines: name at least two")
-	}
-	return nil
+	return cmp.Or(r.print(r.found, r.printComparison), unsaved, verdict)
 }
 
 // cases reads every given model before any is compared.
@@ -250,7 +209,11 @@ func (r *compareRun) compareAll(ctx context.Context, cases iter.Seq[compare.Case
 	progress, stop := terminal.Progress(r.stderr)
 	defer stop()
 	r.found.Reports = []modelReport{}
-	for o := range r.panel.Each(ctx, cases, r.options.jobs) {
+	outcomes := r.panel.Each(ctx, cases, r.options.jobs)
+	if r.measuring() {
+		outcomes = r.measureEach(ctx, cases)
+	}
+	for o := range outcomes {
 		if o.Err != nil && ctx.Err() != nil {
 			r.found.Reason = fmt.Sprintf("%v, with %s to go", context.Cause(ctx), text.Count(total-r.found.Models, "model", "models"))
 			return nil
@@ -264,7 +227,7 @@ func (r *compareRun) compareAll(ctx context.Context, cases iter.Seq[compare.Case
 			model = engine.Resilient
 		}
 		report.Keys = r.caveats[o.Case.Name].Keys(model)
-		if len(o.Report.Disagreements) > 0 && r.found.Disagreed <= maxShrunk {
+		if len(o.Report.Disagreements) > 0 && r.found.Disagreed <= maxShrunk && !r.measuring() {
 			report.Shrunk = r.saveShrunk(ctx, o)
 		}
 		if r.random == 0 || !o.Report.Confirmed {

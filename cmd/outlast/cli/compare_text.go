@@ -27,7 +27,9 @@ func (r *compareRun) printComparison() {
 		r.printReport(&r.found.Reports[i])
 	}
 	t := &r.found.Tally
-	if t.Models > 1 || t.Models == 1 && r.random > 0 {
+	if r.found.Experiment != nil {
+		r.printExperiment(r.found.Experiment)
+	} else if t.Models > 1 || t.Models == 1 && r.random > 0 {
 		r.printRecords(t.Engines)
 	}
 	models := func(n int) string { return text.Count(n, "model", "models") }
@@ -51,7 +53,7 @@ func (r *compareRun) printReport(report *modelReport) {
 		qos, cost, rules, note := "-", "-", "-", run.Reason
 		if run.Quality != nil {
 			qos, cost, rules = fmt.Sprint(run.Quality.QoS), fmt.Sprint(run.Quality.Cost), fmt.Sprint(run.Rules)
-			if !run.Optimal {
+			if !run.Optimal && !r.options.any {
 				note = "not proved best"
 			}
 		}
