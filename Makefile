@@ -81,7 +81,7 @@ lint: libz3
 	scripts/golangci-lint run --build-tags goz3 ./z3x
 
 bench: libz3
-	@scripts/need clingo hcheck scram python3-yaml time
+	@scripts/need cadical clingo hcheck scram python3-yaml time
 	go run ./bench
 
 dist: libz3

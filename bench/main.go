@@ -18,7 +18,7 @@ func main() {
 	seed := flag.String("seed", "1", "of the generated models")
 	trees := flag.String("trees", "../shared/inputs/fault-trees", "the folder of the Open-PSA fault trees, with their answers.tsv")
 	packings := flag.String("packings", "../shared/inputs/packing", "the folder of the vector packings, with their optimum.tsv")
-	small := flag.Bool("small", false, "run the tables audit and plan on their smallest cases only, to try them out")
+	small := flag.Bool("small", false, "run the tables audit, encodings and plan on their smallest cases only, to try them out")
 	flag.Parse()
 	if err := run(&bench{seed: *seed, trees: *trees, vectorPackings: *packings, small: *small}, flag.Args()); err != nil {
 		log.Fatal("bench: ", err)

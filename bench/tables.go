@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"strings"
 	"time"
-
-	"github.com/outlast/outlast/encode"
 )
 
 func header(columns ...string) {
@@ -106,31 +104,6 @@ func (b *bench) solves() {
 			best = "-"
 		}
 		b.row(j.model, j.flags, s.Verdict, best, seconds(s.wall), mebibytes(s.peak))
-	}
-}
-
-func (b *bench) encodings() {
-	columns := []string{"model"}
-	var choices [][]string
-	for _, e := range encode.Encodings() {
-		columns, choices = append(columns, e.Name()), append(choices, []string{"--encoding", e.Name()})
-	}
-	columns, choices = append(columns, "lazy, circuit"), append(choices, []string{"--cardinality", "circuit"})
-	header(columns...)
-	for _, model := range []string{
-		"driving-imaging 4", "driving-imaging 6", "driving-imaging 8", "driving-imaging 16",
-		"fleet 4", "fleet 6", "fleet 8", "fleet 16", "tight 4", "tight 6", "tight 8",
-	} {
-		cells := []string{model}
-		for _, choice := range choices {
-			s := b.solve(model, append(strings.Fields("--any --no-shortcuts --timeout 15s --memory-limit 2Gi"), choice...)...)
-			if cell := seconds(s.wall); s.Verdict == "unknown" {
-				cells = append(cells, "unknown, "+cell)
-			} else {
-				cells = append(cells, cell)
-			}
-		}
-		b.row(cells...)
 	}
 }
 
