@@ -21,7 +21,7 @@ func (b *bench) encodings() {
 	const limit = 2 * time.Second
 	names := []string{
 		"driving-imaging 4", "driving-imaging 8", "driving-imaging 16", "fleet 4", "fleet 8", "fleet 16",
-		"tight 6", "tight 40", "rails 8", "deep 8",
+		"tight 6", "tight 40", "rails 6", "deep 6",
 	}
 	if b.small {
 		names = []string{"driving-imaging 4", "tight 6"}
