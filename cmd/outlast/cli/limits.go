@@ -37,6 +37,8 @@ func (s *invocation) applyLimits(flags *pflag.FlagSet) {
 		ctx, stop := context.WithTimeoutCause(s.ctx, s.timeout, fmt.Errorf("the time limit of %v was reached", s.timeout))
 		context.AfterFunc(ctx, stop)
 		s.ctx, advice = ctx, fmt.Sprintf("--timeout stops it at %v", s.timeout)
+	} else if flags.Lookup("time-limit") != nil {
+		advice = "--time-limit bounds only one run; --timeout bounds them all"
 	} else if flags.Lookup("timeout") != nil {
 		advice = "There is no time limit; --timeout sets one"
 	}
