@@ -227,7 +227,7 @@ func (d *division) count(more engine.Stats) {
 		}
 		sum := &d.stats.Levels[i]
 		sum.Variables, sum.Constraints, sum.SolverCalls = sum.Variables+l.Variables, sum.Constraints+l.Constraints, sum.SolverCalls+l.SolverCalls
-		sum.Clauses, sum.Conflicts = sum.Clauses+l.Clauses, sum.Conflicts+l.Conflicts
+		sum.Clauses, sum.Conflicts, sum.Adders = sum.Clauses+l.Clauses, sum.Conflicts+l.Conflicts, sum.Adders+l.Adders
 		sum.Refinements, sum.Shortcuts, sum.Time = sum.Refinements+l.Refinements, sum.Shortcuts+l.Shortcuts, sum.Time+l.Time
 	}
 }

@@ -212,4 +212,5 @@ type Level struct {
 	Time        time.Duration `json:"nanoseconds"`
 	Clauses     int64         `json:"clauses"` // sent to the solver, a weighted sum counting as one
 	Conflicts   int64         `json:"conflicts"`
+	Adders      int64         `json:"adders,omitempty"` // sums that were too large for the form chosen, and were written with adders
 }

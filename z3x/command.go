@@ -21,6 +21,7 @@ type Command struct {
 	Path string
 	Args []string
 	// Trusted takes the solver's word that a formula is unsatisfiable. Otherwise Z3 must confirm that.
+	// Package encode ignores it for a scheduler, where "resilient" would rest on that word.
 	Trusted bool
 }
 

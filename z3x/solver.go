@@ -162,6 +162,7 @@ func (s *Solver) CheckWithin(ctx context.Context, limit int64, assumptions ...Te
 		s.core = nil
 		satisfiable, steps, s.err = s.check(ctx, uint32(min(max(0, limit), math.MaxUint32)), assumptions)
 		s.statistics = s.backend.statistics()
+		s.statistics.Adders = s.flattener.out.tooLarge
 	}
 	return satisfiable && s.err == nil, steps, s.err
 }

@@ -5,6 +5,8 @@ type Statistics struct {
 	Clauses int64 // sent to the back end, each once, a weighted sum counting as one
 	// Conflicts of a [Command] are those that it prints after "c conflicts:". Z3's in confirming its answers are left out.
 	Conflicts int64
+	// Adders counts the sums that were too large for the [Form] chosen, and were written with adders.
+	Adders int64
 }
 
 // Statistics returns the work of all checks so far.

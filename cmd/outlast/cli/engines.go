@@ -118,6 +118,10 @@ func (o *solveOptions) smtEngine() (engine.Engine, error) {
 	case o.solver == nil:
 		return nil, errors.New("--trust-solver needs --solver")
 	}
+	if o.definition.Scheduler {
+		o.invocation.warn("--trust-solver has no effect with --scheduler, where a yes would rest on it")
+		return e, nil
+	}
 	o.solver.Trusted = true
 	return trustingEngine{e, sync.OnceFunc(func() {
 		o.invocation.warn("with --trust-solver a refusal rests on the word of %s: Z3 has confirmed none of its answers", o.solver.Path)

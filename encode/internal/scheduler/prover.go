@@ -59,6 +59,9 @@ func (s *prover) newFormula(ctx context.Context) (b *builder, err error) {
 	b = &builder{Formula: z3x.NewFormula(), ctx: ctx, sys: s.Encoded}
 	options := s.Solver
 	options.MaxMemory = s.problem.MemoryLimit
+	if c := options.Command; c != nil { // here "resilient" rests on an unsatisfiable formula, so Z3 must confirm that
+		options.Command = &z3x.Command{Path: c.Path, Args: c.Args}
+	}
 	b.solver, err = s.z3.NewSolver(b.Formula, options)
 	return b, err
 }
@@ -88,6 +91,7 @@ func (s *prover) check(b *builder, events int, assumptions ...z3x.Term) (bool, e
 	before := b.solver.Statistics()
 	satisfiable, err := b.solver.Check(b.ctx, assumptions...)
 	level.Clauses += b.solver.Statistics().Clauses - before.Clauses
+	level.Adders += b.solver.Statistics().Adders - before.Adders
 	level.Conflicts += b.solver.Statistics().Conflicts - before.Conflicts
 	variables, constraints := b.Size()
 	level.Variables, level.Constraints = int64(variables), int64(constraints)

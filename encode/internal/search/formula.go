@@ -114,6 +114,7 @@ func (q *query) decide(ctx context.Context, f *formula, level int, assumptions .
 	stats := q.w.level(level)
 	stats.SolverCalls++
 	stats.Clauses += f.solver.Statistics().Clauses - before.Clauses
+	stats.Adders += f.solver.Statistics().Adders - before.Adders
 	stats.Conflicts += f.solver.Statistics().Conflicts - before.Conflicts
 	stats.Time += time.Since(since)
 	switch {

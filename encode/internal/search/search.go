@@ -200,6 +200,7 @@ func (w *worker) absorb(other *worker) {
 		sum.Shortcuts += l.Shortcuts
 		sum.Time += l.Time
 		sum.Clauses += l.Clauses
+		sum.Adders += l.Adders
 		sum.Conflicts += l.Conflicts
 	}
 }

@@ -17,7 +17,9 @@ func Stats(w io.Writer, stats engine.Stats, elapsed time.Duration) {
 		return
 	}
 	rows := [][]string{{"level", "variables", "constraints", "clauses", "solver calls", "conflicts", "refinements", "shortcuts", "time"}}
+	var adders int64
 	for _, l := range stats.Levels {
+		adders += l.Adders
 		var row []string
 		for _, n := range []int64{int64(l.Level), l.Variables, l.Constraints, l.Clauses, l.SolverCalls, l.Conflicts, l.Refinements, l.Shortcuts} {
 			row = append(row, strconv.FormatInt(n, 10))
@@ -25,4 +27,7 @@ func Stats(w io.Writer, stats engine.Stats, elapsed time.Duration) {
 		rows = append(rows, append(row, l.Time.Round(10*time.Microsecond).String()))
 	}
 	text.Table(w, rows)
+	if adders > 0 {
+		fmt.Fprintf(w, "Too large for the form chosen, and written with adders: %s.\n", text.Count(adders, "sum", "sums"))
+	}
 }
