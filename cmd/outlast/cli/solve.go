@@ -81,13 +81,14 @@ func (r *solveRun) run(ctx context.Context, args []string) error {
 	if err := r.savePolicy(r.policyPath, r.result); err != nil {
 		return err
 	}
+	// The proof was asked for, so it comes before the cause, which could use up the time.
+	if err := r.saveProof(ctx); err != nil {
+		return err
+	}
 	if r.result.Verdict == engine.NotResilient {
 		if err := r.findCause(ctx); err != nil {
 			return err
 		}
-	}
-	if err := r.saveProof(ctx); err != nil {
-		return err
 	}
 	if sys := r.problem.System; sys != nil && terminal.Large(sys) && !r.full && !r.all && !r.json {
 		r.summary = terminal.NewSummary(r.stdout, sys)
