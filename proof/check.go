@@ -9,6 +9,7 @@ import (
 	"github.com/outlast/outlast/internal/failures"
 	"github.com/outlast/outlast/internal/fingerprint"
 	"github.com/outlast/outlast/proof/internal/clausal"
+	"github.com/outlast/outlast/proof/internal/count"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -43,7 +44,7 @@ func (p *Proof) Check(ctx context.Context, sys *rules.System) error {
 		return ctx.Err()
 	case errors.Is(err, ErrTooLarge):
 		return err
-	case errors.Is(err, clausal.ErrTooLarge):
+	case errors.Is(err, clausal.ErrTooLarge), errors.Is(err, count.ErrTooLarge):
 		return fmt.Errorf("%w: %w", ErrTooLarge, err)
 	default:
 		return &RefusalError{err}

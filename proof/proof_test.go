@@ -14,6 +14,7 @@ import (
 
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/proof"
+	"github.com/outlast/outlast/proof/internal/document"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -121,6 +122,16 @@ func TestCheckSaysWhatDoesNotFollow(t *testing.T) {
 		if refusal, ok := errors.AsType[*proof.RefusalError](p.Check(t.Context(), system(c.name))); !ok || !strings.Contains(refusal.Error(), c.want) {
 			t.Errorf("%s with %s: got %v, want %s", c.name, c.new, refusal, c.want)
 		}
+	}
+}
+
+func TestALimitIsNoRefusal(t *testing.T) {
+	sys := must(rules.Compile(must(models.Parse("m", []byte("computers: {n: {}}\nsoftware: {pod: {count: 1000}}\ncritical: [pod]\natLeast: {pod: 1}\nfailures: {bounds: [{type: computer, max: 1}]}")))))
+	file := document.New(sys, rules.Definition{Scheduler: true}, nil)
+	file.Run = &document.Run{Rounds: make([]document.Round, 10_000)}
+	err := must(proof.Read("p", bytes.NewReader(must(file.Text())))).Check(t.Context(), sys)
+	if !errors.Is(err, proof.ErrTooLarge) || errors.As(err, new(*proof.RefusalError)) {
+		t.Error(err)
 	}
 }
 

@@ -16,6 +16,9 @@ import (
 )
 
 // These limits are part of the format: a proof within them is checked the same by every release.
+// ErrTooLarge means that a table passes a limit of the checker.
+var ErrTooLarge = errors.New("its table is too large")
+
 const (
 	// MostWeight bounds a weight, and what a bin holds. The sum of two does not overflow.
 	MostWeight    = 1 << 60
@@ -206,7 +209,7 @@ func holdsAtMost(ctx context.Context, holds int64, room []int64, kinds []kind, w
 	for i, k := range kinds {
 		for n, changed := int64(0), true; n < k.count && changed; n++ {
 			if *work -= len(table) * (len(room) + 1); *work < 0 || len(table)*len(room) > mostCells || ctx.Err() != nil {
-				return errors.New("its table is too large")
+				return ErrTooLarge
 			}
 			changed = false
 			for _, old := range slices.Clone(table) {
