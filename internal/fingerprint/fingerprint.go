@@ -25,6 +25,21 @@ func Of(sys *rules.System) string {
 		}
 		return list
 	}
+	// In a cluster, thousands of components have the same long list of computers.
+	type list struct {
+		names  []string
+		quoted string
+	}
+	lists := map[string]list{}
+	quoted := func(names []string) string {
+		key := strings.Join(names, ",")
+		l, known := lists[key]
+		if !known || !slices.Equal(l.names, names) {
+			l = list{names, fmt.Sprintf("%+q", sorted(names))}
+			lists[key] = l
+		}
+		return l.quoted
+	}
 	// %+q, since %q follows the Unicode tables of the Go release.
 	lines := []string{fmt.Sprintf("system %t %d %d %+q", m.Synchronous, m.Failures.Max, m.Failures.MaxSimultaneous, sorted(m.Critical))}
 	add := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
@@ -36,8 +51,8 @@ func Of(sys *rules.System) string {
 		add("device %+q %+q %+q %+q", d.Name, d.Type, sorted(d.Power), sorted(d.Needs))
 	}
 	for _, s := range m.Software {
-		add("software %+q %+q %+q %+q %+q %+q %+q %+q %d %d %+q %t %+q %t", s.Name, s.Provides, sorted(s.Requires), sorted(s.Devices),
-			s.OS, s.Arch, sorted(s.Network), sorted(s.RunsOn), s.Cores, s.RAM, amounts(s.Resources), s.Protocols == nil, sorted(s.Protocols),
+		add("software %+q %+q %+q %+q %+q %+q %+q %s %d %d %+q %t %+q %t", s.Name, s.Provides, sorted(s.Requires), sorted(s.Devices),
+			s.OS, s.Arch, sorted(s.Network), quoted(s.RunsOn), s.Cores, s.RAM, amounts(s.Resources), s.Protocols == nil, sorted(s.Protocols),
 			[]bool{s.FastStarting, s.Resumable, s.RemoteUse, s.Preferred, s.Deterministic, s.Migratable,
 				s.PersistentState, s.SmallState, s.SingleInstance, s.Pinned, s.CatchesUp})
 	}
@@ -92,7 +107,7 @@ func Of(sys *rules.System) string {
 		used("changeTime", p.Name, int64(p.ChangeTime), 0)
 	}
 	for _, s := range m.Spread {
-		add("spread %+q %+q %d %t %+q %t %d", sorted(s.Software), s.By, s.MaxSkew, s.Over == nil, sorted(s.Over), s.LiveOnly, s.MinDomains)
+		add("spread %+q %+q %d %t %s %t %d", sorted(s.Software), s.By, s.MaxSkew, s.Over == nil, quoted(s.Over), s.LiveOnly, s.MinDomains)
 	}
 	for f, d := range m.Within {
 		add("within %+q %d", f, d)
