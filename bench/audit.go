@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"time"
 )
 
 type auditAnswer struct {
@@ -105,8 +104,4 @@ func (b *bench) auditedClusters() {
 			strconv.Itoa(len(a.Findings)), strconv.Itoa(failing), strconv.Itoa(checked),
 			seconds(a.wall), mebibytes(a.peak), seconds(peer.wall), share(a.wall, peer.wall), fmt.Sprintf("%.2f", j.allowed))
 	}
-}
-
-func share(ours, theirs time.Duration) string {
-	return fmt.Sprintf("%.2f", ours.Seconds()/theirs.Seconds())
 }
