@@ -1,6 +1,3 @@
-// Package audit finds everything that is weak in a placement: for each critical functionality, the
-// minimal sets of hardware whose crash interrupts or loses it, and how likely that is. It groups
-// them into findings by cause. docs/audit.md has the definitions.
 package audit
 
 import (

@@ -1,9 +1,3 @@
-// Package explain says why a model is not resilient and what would mend it.
-//
-// Everything it says is settled by asking an engine about the model or about
-// an edited copy. Any of those questions can be too hard, so each gets a share
-// of the time, and what was left undecided is marked in the result. An error
-// is never an answer: one in a question that this package made up wraps [engine.ErrFault].
 package explain
 
 import (

@@ -51,7 +51,7 @@ type obstacleJSON struct {
 	Line    int    `json:"line,omitempty"`
 }
 
-// MarshalJSON returns the object that docs/plan.md describes. Its verdict is that on the real system: unknown while a caveat blocks.
+// MarshalJSON returns the object of "outlast plan --json". Its verdict is that on the real system: unknown while a caveat blocks.
 func (r *Result) MarshalJSON() ([]byte, error) {
 	sys, list := r.Problem.System, caveats.Of(r.Problem)
 	out := resultJSON{

@@ -1,7 +1,3 @@
-// Package plan finds planned work: the fewest changes that make a placement resilient, a drain, or the
-// waves of a rolling upgrade that survives a crash on the way. docs/plan.md has the definitions.
-//
-// Every plan is replayed by package rules, and each state that it calls resilient is proved so.
 package plan
 
 import (

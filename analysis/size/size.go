@@ -1,9 +1,3 @@
-// Package size finds how far one number of a model can go with resilience kept:
-// the fewest [Computers], the most [Failures], or the [Headroom] for more software.
-//
-// Each value gets half the time that the context has left or, without a deadline,
-// 20 seconds. One that is not decided in that time is listed in the answer.
-// An error wraps [engine.ErrFault] unless the arguments, or the engine, caused it.
 package size
 
 import (

@@ -1,8 +1,22 @@
 // Package strand finds the sets of crashes after which a scheduler can come to rest without a functionality.
 //
-// For each set it tries, in this order: a bound on what can serve at all, a count that shows
-// room for what must restart, runs of an adversary, and a visit to every state.
-// docs/certificate.md has the argument.
+// It asks about one set of crashes from one placement, so its count is tighter than that of package
+// certificate, and costs only what the set touches.
+//
+//  1. Only displaced and pending components move. If one of them may lack room, all that it could preempt is
+//     taken to move too, until that adds nothing. If the placement is not at rest, what could move before the
+//     crash is taken to be anywhere (crash.go).
+//  2. A component is sure to restart if the load that moves, of its own priority or higher, cannot block every
+//     computer that suits it (count.go, tally.go). A spread rule with an empty domain that counts lets no
+//     domain grow past maxSkew, so what it keeps out takes no room.
+//  3. A functionality is not stranded if enough providers stay or are sure to restart. It is stranded if too
+//     few could serve even with room for all (serving.go).
+//  4. For the rest, an adversary fills the computers until one size of component finds no room, and has that
+//     size preempt providers (adversary.go). Package rules checks each step.
+//  5. In a small model, every state that the scheduler can reach is visited (visit.go).
+//
+// What is still open is undecided. Tests hold steps 1 to 4 to step 5 on random models. Step 1 is coarse: when a
+// zone's loss leaves a cluster so full that large pods may preempt, most of the lowest priority stays undecided.
 package strand
 
 import (
