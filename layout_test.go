@@ -119,9 +119,10 @@ func TestOnlyCompileReadsTheModel(t *testing.T) {
 	for path, file := range sources(t) {
 		if !within(path, "encode") && !within(path, "explicit") && !within(path, "internal") && !within(path, "policy") ||
 			path == "internal/fingerprint/fingerprint.go" || path == "policy/read.go" || path == "internal/symmetry/find.go" ||
-			// These make models of their own, and refuse any key that they have not heard of.
+			// These refuse any key that they have not heard of, and some make models of their own.
 			strings.HasPrefix(path, "internal/parts/check") || path == "internal/strategy/check.go" || path == "internal/strategy/scheduled.go" ||
-			within(path, "internal/caveats") { // which neither searches nor checks
+			path == "internal/certificate/check_keys.go" || path == "internal/symmetry/check.go" ||
+			within(path, "internal/caveats") || within(path, "internal/keys") { // which neither search nor check
 			continue
 		}
 		ast.Inspect(file, func(n ast.Node) bool {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/outlast/outlast/internal/keys"
 	"github.com/outlast/outlast/models"
 )
 
@@ -16,9 +17,9 @@ func Compile(model *models.Model) (*System, error) {
 		return nil, err
 	}
 	m := model.Expand()
-	forgetWhatNoRuleReads(m)
+	keys.KeepRulesOnly(m) // sys.Model still has the others
 	sys := &System{Model: model, Computers: m.Computers, Protocols: m.Protocols, Detection: m.Failures.Detection}
-	sys.guarantees = guaranteesOf(m, keeps)
+	sys.guarantees = Guarantee(keys.Held(m))
 	sys.compileHardware(m)
 	sys.compileBounds(m.Failures)
 	sys.compileSoftware(m)
@@ -32,6 +33,9 @@ func Compile(model *models.Model) (*System, error) {
 	}
 	if sys.timed != nil {
 		sys.conditions = append(sys.conditions, (*reconfiguration).keepsDeadlines)
+	}
+	if sys.conditions != nil { // fast paths under these two see limits only
+		sys.guarantees &^= DownwardClosed | Memoryless
 	}
 	if m.Placement == nil {
 		return sys, nil
@@ -53,17 +57,6 @@ func Compile(model *models.Model) (*System, error) {
 	}
 	sys.Start = start
 	return sys, nil
-}
-
-// forgetWhatNoRuleReads keeps entries alike that differ only in where they came from, how often they crash, or their price.
-// [System.Model] still has those.
-func forgetWhatNoRuleReads(m *models.Model) {
-	for i := range m.Computers {
-		m.Computers[i].Origin, m.Computers[i].Rate, m.Computers[i].Price = models.Origin{}, nil, nil
-	}
-	for i := range m.Software {
-		m.Software[i].Origin = models.Origin{}
-	}
 }
 
 func (sys *System) compileHardware(m *models.Model) {

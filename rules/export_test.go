@@ -2,10 +2,7 @@ package rules
 
 import (
 	"errors"
-	"maps"
 	"slices"
-
-	"github.com/outlast/outlast/models"
 )
 
 var errPlanted = errors.New("the planted rule forbids it")
@@ -35,16 +32,6 @@ func (sys *System) WithCritical(critical func(failed Set) Set) *System {
 	planted := *sys
 	planted.critical = critical
 	return &planted
-}
-
-// GuaranteesIfUnlisted returns what would hold of a model if nobody had listed a field.
-func GuaranteesIfUnlisted(m *models.Model, typeName, field string) Guarantee {
-	table := slices.Clone(keeps)
-	for i := range table {
-		table[i].fields = maps.Clone(table[i].fields)
-		table[i].fields[typeName] = slices.DeleteFunc(slices.Clone(table[i].fields[typeName]), func(name string) bool { return name == field })
-	}
-	return guaranteesOf(m, table)
 }
 
 // Kept returns what a tracker keeps up to date: the load, the availability, and the components on each computer.

@@ -12,7 +12,6 @@ import (
 	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
-	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -137,25 +136,5 @@ func TestEachGuardKeepsBothEnginesExact(t *testing.T) {
 				t.Error("the engines are right even when the guarantee is claimed falsely, so this shows nothing about the guard")
 			}
 		})
-	}
-}
-
-func TestAnUnlistedFieldKeepsNoGuarantee(t *testing.T) {
-	model, err := models.Parse("model.yaml", []byte(`
-computers: {node: {count: 2, needs: [rack]}}
-devices: {rack: {}}
-software: {web: {}, db: {pinned: true}}
-failures: {bounds: [{type: computer, max: 1}]}
-critical: [web]`))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for field, want := range map[[2]string]rules.Guarantee{
-		{"Software", "Pinned"}: 0, {"Hardware", "Needs"}: 0, {"Bound", "Max"}: 0, {"Model", "Critical"}: 0,
-		{"Software", "CatchesUp"}: rules.AllGuarantees, {"Model", "Apart"}: rules.AllGuarantees, // not used
-	} {
-		if got := rules.GuaranteesIfUnlisted(model.Expand(), field[0], field[1]); got != want {
-			t.Errorf("without %v in the table: guarantees %b, want %b", field, got, want)
-		}
 	}
 }

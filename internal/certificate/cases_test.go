@@ -3,7 +3,6 @@ package certificate
 import (
 	"context"
 	"errors"
-	"maps"
 	"math"
 	"reflect"
 	"strings"
@@ -145,17 +144,6 @@ func TestOtherQuestionsAreRefused(t *testing.T) {
 	cancel()
 	if err := Find(ctx, q.sys, q.def, nil, nil).GaveUp(); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled search says: %v", err)
-	}
-}
-
-func TestEveryKeyIsCoveredAndANewOneIsNoticed(t *testing.T) {
-	if errUnknownKey != nil {
-		t.Fatalf("%v: extend the argument or refuse the key in understood, and then list it in keys", errUnknownKey)
-	}
-	fewer := maps.Clone(keys)
-	fewer["Spread"] = strings.Replace(keys["Spread"], "LiveOnly", "", 1)
-	if err := onlyKeys(fewer, reflect.TypeFor[rules.System](), map[reflect.Type]bool{}); err == nil || !strings.Contains(err.Error(), "Spread.LiveOnly") {
-		t.Errorf("without LiveOnly: %v", err)
 	}
 }
 

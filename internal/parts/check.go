@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/outlast/outlast/internal/failures"
+	"github.com/outlast/outlast/internal/keys"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -48,9 +49,9 @@ func (sp Split) Systems(sys *rules.System, def rules.Definition) ([]*System, err
 
 // Covers says why no split of a system can be checked under a definition.
 func Covers(sys *rules.System, def rules.Definition) error {
-	switch {
-	case errUnknownKey != nil:
-		return errUnknownKey
+	switch err := keys.Check(sys.Model, keys.Parts); {
+	case err != nil:
+		return err
 	case def != rules.Definition{OneStep: def.OneStep, WorstCaseOnly: def.WorstCaseOnly, Recoveries: def.Recoveries, Scheduler: def.Scheduler}:
 		return errors.New("a split does not cover this definition")
 	case sys.Networked:

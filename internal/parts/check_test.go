@@ -72,12 +72,3 @@ critical: {CRITICAL}
 		}
 	}
 }
-
-func TestAKeyThatIsNotListedIsRefused(t *testing.T) {
-	if errUnknownKey != nil {
-		t.Errorf("%v: see whether it can tie parts together, and then list it", errUnknownKey)
-	}
-	if err := unknownKey([]typeKeys{{keys[0].of, "Synchronous"}}); err == nil || !strings.Contains(err.Error(), "Model.Computers") {
-		t.Errorf("got %v", err)
-	}
-}

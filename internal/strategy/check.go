@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/outlast/outlast/internal/certificate"
+	"github.com/outlast/outlast/internal/keys"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -16,13 +17,11 @@ func (st *Strategy) Check(sys *rules.System, def rules.Definition) error {
 	if err != nil {
 		return err
 	}
-	return st.check(sys, d)
+	return st.CheckScheduled(sys, d)
 }
 
 // CheckScheduled is Check for a caller that has the result of [Strategy.Scheduled] already.
-func (st *Strategy) CheckScheduled(sys *rules.System, d *Scheduled) error { return st.check(sys, d) }
-
-func (st *Strategy) check(sys *rules.System, d *Scheduled) error {
+func (st *Strategy) CheckScheduled(sys *rules.System, d *Scheduled) error {
 	shown, err := certificate.Show(d.System, d.Definition, d.System.Start, st.Certificate)
 	if err != nil {
 		return err
@@ -42,15 +41,28 @@ func (st *Strategy) check(sys *rules.System, d *Scheduled) error {
 	return nil
 }
 
-// wellFormed holds a strategy to what the argument assumes of it.
-func (st *Strategy) wellFormed(sys *rules.System, def rules.Definition) error {
-	switch {
-	case def != rules.Definition{Recoveries: def.Recoveries, OneStep: def.OneStep, WorstCaseOnly: def.WorstCaseOnly}:
-		return errors.New("a strategy is a planner's, not a scheduler's")
+// coversSystem says why no strategy for a system can be checked.
+func coversSystem(sys *rules.System) error {
+	switch err := keys.Check(sys.Model, keys.Strategy); {
+	case err != nil:
+		return err
 	case sys.Networked:
 		return errors.New("a strategy does not cover links")
 	case !certificate.Covers(sys):
-		return errors.New("a certificate does not cover this model")
+		return errNotCovered
+	}
+	return nil
+}
+
+var errNotCovered = errors.New("a certificate does not cover this model")
+
+// wellFormed holds a strategy to what the argument assumes of it.
+func (st *Strategy) wellFormed(sys *rules.System, def rules.Definition) error {
+	switch uncovered := coversSystem(sys); {
+	case def != rules.Definition{Recoveries: def.Recoveries, OneStep: def.OneStep, WorstCaseOnly: def.WorstCaseOnly}:
+		return errors.New("a strategy is a planner's, not a scheduler's")
+	case uncovered != nil:
+		return uncovered
 	case len(st.Start) != len(sys.Software):
 		return errors.New("the start is not of this model")
 	}

@@ -17,8 +17,8 @@ import (
 // A start that it chooses runs what is critical. If best, it also runs as many as it can of the components that
 // are preferred or have a priority.
 func Find(ctx context.Context, sys *rules.System, def rules.Definition, given rules.Placement, best bool) outcome.Of[*Strategy] {
-	if sys.Networked || !certificate.Covers(sys) {
-		return outcome.GaveUp[*Strategy](errNotCovered)
+	if err := coversSystem(sys); err != nil {
+		return outcome.GaveUp[*Strategy](err)
 	}
 	if given != nil {
 		return Prove(ctx, sys, def, given)

@@ -2,7 +2,6 @@ package strategy
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/outlast/outlast/internal/certificate"
@@ -11,13 +10,11 @@ import (
 	"github.com/outlast/outlast/rules"
 )
 
-var errNotCovered = errors.New("a certificate does not cover this model")
-
 // Prove looks for a strategy from a start that [Strategy.Check] accepts. It never answers "none".
 // It would rather restore everything than only what is needed, and regrow than shrink.
 func Prove(ctx context.Context, sys *rules.System, def rules.Definition, start rules.Placement) outcome.Of[*Strategy] {
-	if sys.Networked || !certificate.Covers(sys) {
-		return outcome.GaveUp[*Strategy](errNotCovered)
+	if err := coversSystem(sys); err != nil {
+		return outcome.GaveUp[*Strategy](err)
 	}
 	var losses *certificate.Losses
 	if slices.ContainsFunc(start, func(d rules.Deployment) bool { return d.Replicated() }) {
@@ -54,7 +51,7 @@ func (st *Strategy) certify(ctx context.Context, sys *rules.System, def rules.De
 		return err
 	}
 	st.Certificate, _ = found.Found()
-	return st.check(sys, d)
+	return st.CheckScheduled(sys, d)
 }
 
 func (st *Strategy) listsSame(other *Strategy) bool {

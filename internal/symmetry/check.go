@@ -6,6 +6,7 @@ import (
 	"iter"
 	"reflect"
 
+	"github.com/outlast/outlast/internal/keys"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"
 )
@@ -32,6 +33,7 @@ func (c *Classes) faults() iter.Seq2[*rules.Set, error] {
 			sys = withoutAmpleLimits(sys)
 		}
 		d, unreadable := describe(reflect.ValueOf(sys).Elem())
+		unreadable = cmp.Or(keys.Check(sys.Model, keys.Symmetry), unreadable)
 		for _, list := range []struct {
 			of      sort
 			classes []rules.Set

@@ -3,10 +3,8 @@ package cuts
 import (
 	"context"
 	"errors"
-	"maps"
 	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/outlast/outlast/analysis/audit/internal/sets"
@@ -160,21 +158,6 @@ func TestAnEndedContextLeavesAllUnsure(t *testing.T) {
 	found, err := Find(ctx, questionOf(t, pods, 2))
 	if err != nil || slices.ContainsFunc(found, func(c Cuts) bool { return !c.Interrupted.Unsure || !c.Beyond.Unsure || c.Fixed }) {
 		t.Errorf("got %v, %v", found, err)
-	}
-}
-
-func TestEveryKeyIsKnown(t *testing.T) {
-	if paths := newKeys(); paths != nil {
-		t.Errorf("models have new fields, at %v: make the outages follow them, and add them to knownKeys", paths)
-	}
-	table := maps.Clone(knownKeys)
-	table["Hardware"] = strings.Replace(table["Hardware"], "Needs", "", 1)
-	paths := fieldsBeyond(table, reflect.TypeFor[models.Model]())
-	for model, want := range map[string]bool{pods: false, strings.Replace(pods, "n: {count: 3}", "n: {count: 3, needs: [rack]}, rack: {}", 1): true} {
-		v := reflect.ValueOf(questionOf(t, model, 1).Problem.System.Model).Elem()
-		if got := slices.ContainsFunc(paths, func(path []int) bool { return isSet(v, path) }); got != want {
-			t.Errorf("a new key is seen: %v, want %v", got, want)
-		}
 	}
 }
 
