@@ -35,7 +35,7 @@ func check(sys *rules.System, def rules.Definition, failed rules.Set, start rule
 			return nil, fmt.Errorf("the claim about %s does not hold", sys.Software[cl.components[0]].Name)
 		}
 	}
-	return k, k.available(c.claims)
+	return k, k.available(c.claims, nil)
 }
 
 // A checker knows what holds of every state that a scheduler can reach.

@@ -8,7 +8,8 @@ import (
 )
 
 // available takes the claims as true, and says which critical functionality does not follow from them.
-func (k *checker) available(claims []claim) error {
+// interrupted is nil, or as for [Shown.NoGapDespite].
+func (k *checker) available(claims []claim, interrupted Interrupted) error {
 	sys := k.sys
 	critical := sys.Critical(k.failed)
 	var levels []int
@@ -29,7 +30,7 @@ func (k *checker) available(claims []claim) error {
 				return fmt.Errorf("counting does not show that %s stays available", fn.Name)
 			}
 			if fn.Within == 0 && throughout == nil {
-				_, throughout = k.serving(k.afterEvent(holding, upTo), equipped)
+				_, throughout = k.serving(k.afterEvent(holding, upTo), k.uninterrupted(equipped, upTo, interrupted))
 			}
 			if fn.Within == 0 && !throughout[f] {
 				return fmt.Errorf("counting does not show that %s is available without a gap", fn.Name)
@@ -37,6 +38,18 @@ func (k *checker) available(claims []claim) error {
 		}
 	}
 	return nil
+}
+
+// uninterrupted returns the marks without those of the components that an event may interrupt.
+func (k *checker) uninterrupted(marks []bool, upTo int, interrupted Interrupted) []bool {
+	if interrupted == nil {
+		return marks
+	}
+	marks = slices.Clone(marks)
+	for _, s := range interrupted(func(computers rules.Set) int { return int(k.failures(upTo).most(countOf(computers))) }) {
+		marks[s] = false
+	}
+	return marks
 }
 
 // startable keeps the claims whose startRequires follow from claims that were kept before: none may rely on itself.

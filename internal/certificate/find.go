@@ -23,7 +23,7 @@ func Find(ctx context.Context, sys *rules.System, def rules.Definition, failed r
 	if err := ctx.Err(); err != nil {
 		return outcome.GaveUp[*Certificate](err)
 	}
-	if err := k.available(claims); err != nil {
+	if err := k.available(claims, nil); err != nil {
 		return outcome.GaveUp[*Certificate](err)
 	}
 	return outcome.Found(&Certificate{claims})

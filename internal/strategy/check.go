@@ -38,7 +38,24 @@ func (st *Strategy) CheckScheduled(sys *rules.System, d *Scheduled) error {
 			}
 		}
 	}
-	return nil
+	if len(st.Shrink) == 0 {
+		return nil
+	}
+	return shown.NoGapDespite(func(mostDown func(rules.Set) int) (stalled rules.Set) {
+		for _, s := range st.Shrink {
+			if mayStall(sys, &st.Start[s], mostDown) {
+				stalled = append(stalled, d.standsFor[s])
+			}
+		}
+		return stalled
+	})
+}
+
+// mayStall reports whether a group may be without its primary or a progress quorum until it has dropped the members
+// that are down. The derived model does not show that, as it asks only for the quorum that lets them be dropped.
+func mayStall(sys *rules.System, d *rules.Deployment, mostDown func(rules.Set) int) bool {
+	n := len(d.Members)
+	return n-mostDown(d.Members) < sys.Protocols[d.Protocol].ProgressQuorum.Of(n) || d.Primary != rules.None && mostDown(rules.Set{d.Primary}) > 0
 }
 
 // coversSystem says why no strategy for a system can be checked.

@@ -51,11 +51,11 @@ func (st *Strategy) certify(ctx context.Context, sys *rules.System, def rules.De
 		return err
 	}
 	st.Certificate, _ = found.Found()
-	return st.CheckScheduled(sys, d)
-}
-
-func (st *Strategy) listsSame(other *Strategy) bool {
-	return st.Restart.Equal(other.Restart) && st.Regrow.Equal(other.Regrow) && st.Shrink.Equal(other.Shrink)
+	if err := st.CheckScheduled(sys, d); err != nil {
+		return err
+	}
+	st.remember(sys, def, d)
+	return nil
 }
 
 // restoring lists what is to be done for the restored components. Without losses, nothing is regrown.

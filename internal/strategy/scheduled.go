@@ -24,8 +24,29 @@ type Scheduled struct {
 	copies    []rules.Set // by component: those that it was split into
 }
 
+// A derivation is a result of [Strategy.Scheduled] with all that it depends on. It spares
+// the check of a strategy that was just found from compiling a large model again.
+type derivation struct {
+	sys    *rules.System
+	def    rules.Definition
+	of     Strategy // shares no list that its original could change
+	result *Scheduled
+}
+
+func (st *Strategy) remember(sys *rules.System, def rules.Definition, result *Scheduled) {
+	own := Strategy{Start: slices.Clone(st.Start), Restart: slices.Clone(st.Restart), Regrow: slices.Clone(st.Regrow), Shrink: slices.Clone(st.Shrink)}
+	st.derived = &derivation{sys, def, own, result}
+}
+
+func (st *Strategy) listsSame(other *Strategy) bool {
+	return st.Restart.Equal(other.Restart) && st.Regrow.Equal(other.Regrow) && st.Shrink.Equal(other.Shrink)
+}
+
 // Scheduled returns the system that the strategy's certificate is about.
 func (st *Strategy) Scheduled(sys *rules.System, def rules.Definition) (*Scheduled, error) {
+	if d := st.derived; d != nil && d.sys == sys && d.def == def && st.listsSame(&d.of) && len(st.Start) == len(d.of.Start) && st.Start.Equal(d.of.Start) {
+		return d.result, nil
+	}
 	if err := st.wellFormed(sys, def); err != nil {
 		return nil, err
 	}

@@ -24,6 +24,8 @@ type Strategy struct {
 	Regrow, Shrink rules.Set
 	// Certificate is about the [Strategy.Scheduled] system.
 	Certificate *certificate.Certificate
+
+	derived *derivation // from Prove, or nil
 }
 
 // Answer returns the actions for an event, from the state that it left, and the state that they reach.
