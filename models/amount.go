@@ -26,7 +26,7 @@ func ParseCores(s string) (int64, error) {
 	milli, err := n.times(scale)
 	switch {
 	case errors.Is(err, errTooLarge):
-		return 0, fmt.Errorf("%s is above the limit of 2^50 thousandths of a core", quote(s))
+		return 0, fmt.Errorf("%s is %w of 2^50 thousandths of a core", quote(s), errTooLarge)
 	case err != nil:
 		return 0, fmt.Errorf("%s is finer than a thousandth of a core; write %dm or %dm", quote(s), milli, milli+1)
 	}
@@ -52,7 +52,7 @@ func ParseRAM(s string) (int64, error) {
 	bytes, err := n.times(scale)
 	switch {
 	case errors.Is(err, errTooLarge):
-		return 0, fmt.Errorf("%s is above the limit of 1Pi (2^50)", quote(s))
+		return 0, fmt.Errorf("%s is %w of 1Pi (2^50)", quote(s), errTooLarge)
 	case err != nil:
 		return 0, fmt.Errorf("%s is not a whole number of bytes; write %d or %d", quote(s), bytes, bytes+1)
 	}
@@ -70,7 +70,7 @@ func parseWhole(s string, limit int64) (int64, error) {
 	case unit != "" || errors.Is(err, errFraction):
 		return 0, fmt.Errorf("%s is not a whole number", quote(s))
 	case err != nil || whole > limit:
-		return 0, fmt.Errorf("%s is above the limit of %d", quote(s), limit)
+		return 0, fmt.Errorf("%s is %w of %d", quote(s), errTooLarge, limit)
 	}
 	return whole, nil
 }
@@ -117,7 +117,7 @@ type decimal struct {
 }
 
 var (
-	errTooLarge = errors.New("too large")
+	errTooLarge = errors.New("above the limit")
 	errFraction = errors.New("not whole")
 )
 
@@ -143,8 +143,7 @@ var amountSyntax = regexp.MustCompile(`(?s)^(([+-]?)(\d[\d_]*)?(?:\.(\d[\d_]*)?)
 
 // splitAmount parts a number from its unit. Errors offer forms as examples.
 func splitAmount(s, forms string) (d decimal, unit string, err error) {
-	const longest = 100
-	if len(s) > longest {
+	if len(s) > maxNumberLength {
 		return d, "", fmt.Errorf("%s is too long for a number", quote(s))
 	}
 	if unit = strings.TrimLeft(s, "0123456789"); unit != s && strings.Trim(unit, "KMGTBim") == "" { // nearly all amounts

@@ -1,9 +1,13 @@
 package models
 
 import (
+	"errors"
+	"math"
 	"math/big"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestAmounts(t *testing.T) {
@@ -66,5 +70,41 @@ func FuzzAmounts(f *testing.F) {
 		}
 		check(ParseCores, FormatCores, 1000)
 		check(ParseRAM, FormatRAM, 1)
+	})
+}
+
+func TestNoBreakSpaceBeforeAUnit(t *testing.T) {
+	ram, ramErr := ParseRAM("2\u00a0Ki")
+	rate, rateErr := parseRate("500\u00a0FIT")
+	d, durationErr := parseDuration("1\u202fs\u00a05\u00a0ms")
+	if err := errors.Join(ramErr, rateErr, durationErr); err != nil || ram != 2048 || rate != 5e-7 || d != 1_005_000_000 {
+		t.Error(ram, rate, d, err)
+	}
+}
+
+// Each is read back as it is written, and agrees with the standard library where that reads it too.
+func FuzzDurationsRatesAndPrices(f *testing.F) {
+	for _, seed := range []string{"0", "50ms", "1m30.5s", "1 h 2µs", "1e-5", "500 FIT", "+.192", "1e999", "-1"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if d, err := parseDuration(text); err == nil {
+			again, err := parseDuration(formatDuration(time.Duration(d)))
+			other, otherErr := time.ParseDuration(text) // which rounds each part down
+			if err != nil || again != d || otherErr == nil && (other-time.Duration(d)).Abs() > time.Duration(len(text)) {
+				t.Errorf("the duration is %d, then %d (%v); package time has %d", d, again, err, other)
+			}
+		}
+		plain, plainErr := strconv.ParseFloat(text, 64)
+		if rate, err := parseRate(text); err == nil {
+			if again, err := parseRate(formatRate(&rate)); err != nil || again != rate || plainErr == nil && plain != rate {
+				t.Errorf("the rate is %v, then %v (%v)", rate, again, err)
+			}
+		}
+		if price, err := ParsePrice(text); err == nil {
+			if again, err := ParsePrice(price.String()); err != nil || again != price || plainErr == nil && math.Abs(plain-price.Float64()) > plain*1e-12 {
+				t.Errorf("the price is %v, then %v (%v)", price, again, err)
+			}
+		}
 	})
 }

@@ -2,9 +2,7 @@ package models
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
-	"slices"
 	"unicode/utf8"
 
 	"gopkg.in/yaml.v3"
@@ -24,15 +22,7 @@ func parseDocument(data []byte) (*yaml.Node, *yamlfile.Error) {
 		return nil, err
 	}
 	parser := &yamlfile.Parser{MaxDepth: maxDepth, MaxValues: maxValues, MaxBytes: maxExpandedSize}
-	if err := skimLimits(parser, file); err != nil {
-		return nil, err
-	}
-	if bytes.HasPrefix(bytes.TrimSpace(file.Text), []byte("{")) && json.Valid(file.Text) {
-		return parser.JSON(file)
-	}
-	yamlfile.Tidy(file.Text)
-	documents, err := parser.YAML(file)
-	documents = slices.DeleteFunc(documents, func(d *yaml.Node) bool { return isBlank(d.Content[0]) })
+	documents, err := parser.Documents(file, newSkim(file).check)
 	switch {
 	case err != nil:
 		return nil, err

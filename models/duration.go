@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	durationPart  = regexp.MustCompile(`^([0-9]+\.?[0-9]*|\.[0-9]+) ?(ns|us|µs|μs|ms|s|m|h) ?`)
+	durationPart  = regexp.MustCompile(`^([0-9]+\.?[0-9]*|\.[0-9]+)\p{Zs}?(ns|us|µs|μs|ms|s|m|h)\p{Zs}?`)
 	plainDecimal  = regexp.MustCompile(`^([0-9]+\.?[0-9]*|\.[0-9]+)$`)
 	durationUnits = map[string]time.Duration{
 		"ns": time.Nanosecond, "us": time.Microsecond, "µs": time.Microsecond, "μs": time.Microsecond,
@@ -19,10 +19,9 @@ var (
 
 // parseDuration reads Go's notation. Unlike time.ParseDuration it never rounds, and says what is wrong.
 func parseDuration(text string) (int64, error) {
-	const longest = 100
 	rest := strings.TrimPrefix(strings.TrimSpace(text), "+")
 	switch {
-	case len(text) > longest:
+	case len(text) > maxNumberLength:
 		return 0, fmt.Errorf("%s is too long for a duration", quote(text))
 	case strings.HasPrefix(rest, "-"):
 		return 0, fmt.Errorf("%s is negative", quote(text))
@@ -43,7 +42,7 @@ func parseDuration(text string) (int64, error) {
 	}
 	switch {
 	case total.Cmp(big.NewRat(int64(maxDuration), 1)) > 0:
-		return 0, fmt.Errorf("%s is above the limit of %s", quote(text), formatDuration(maxDuration))
+		return 0, fmt.Errorf("%s is %w of %s", quote(text), errTooLarge, formatDuration(maxDuration))
 	case !total.IsInt():
 		return 0, fmt.Errorf("%s is finer than a nanosecond", quote(text))
 	}

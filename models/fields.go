@@ -7,7 +7,8 @@ import (
 )
 
 // A form lists the keys of one kind of entry. Reading, writing and the messages about
-// unknown keys all follow it, so a new key is one row here and one in schema.json.
+// unknown keys all follow it, so a new key is one row here and one in schema.json,
+// from which TestModelPage writes docs/model.md.
 type form[T any] struct {
 	keySet
 	newEntry func(name string) T // with the defaults

@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// The limits on a model. docs/model.md states them; keep the two in step.
+// The limits on a model. docs/files.md states them; keep the two in step.
 const (
 	maxFileSize = 32 << 20
 	// maxExpandedSize bounds the text of all keys and values, with aliases written out.
@@ -16,6 +16,7 @@ const (
 	maxValues       = 5_000_000 // keys, values, lists and maps, with aliases written out
 	maxNameLength   = 500       // bytes; quoted, a name still fits YAML's 1,024 for a key
 	maxTextLength   = 1 << 20   // bytes of a caveat's text, or of a part of an origin
+	maxNumberLength = 100       // bytes of an amount, a duration, a rate or a price
 	maxHardware     = 100_000
 	maxComponents   = 250_000
 	// maxReferences bounds the names that Expand writes into lists.

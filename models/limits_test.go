@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gopkg.in/yaml.v3"
+
+	"github.com/outlast/outlast/internal/yamlfile"
 )
 
 const failuresAndCritical = "failures: {bounds: {type: computer, max: 1}}\ncritical: []\n"
@@ -61,12 +63,13 @@ func TestLimits(t *testing.T) {
 
 // A slip at the end shows that the refusal came before parsing.
 func TestLargeFileIsRefusedUnparsed(t *testing.T) {
-	padding := "x-padding: [" + strings.Repeat("a,", skimAbove) + "]\n"
+	padding := "x-padding: [" + strings.Repeat("a,", yamlfile.SkimAbove) + "]\n"
 	past := pastLimits()
 	for _, want := range []string{
 		"expanded, the file has more than the limit", "expanded, the file is larger than the limit",
 		"limit of 100000 computers and devices", "limit of 250000 components", "more than the limit of 1000000 links",
 		`the total of "ram" over all computers`, `the total of "disk" over all software`,
+		"longer than the limit of 500 bytes", "above the limit of 1000000000",
 	} {
 		_, err := Parse("m.yaml", []byte(padding+past[want]+"\n\tslip"))
 		if got := problemsOf(t, err).Error(); !strings.Contains(got, want) {
@@ -85,16 +88,16 @@ software:
     os: "count: 999999"
 atLeast: {s: 1}
 ` + failuresAndCritical
-	mustParse(t, "x-padding: &p ["+strings.Repeat("a,", skimAbove)+"]\n"+text)
+	mustParse(t, "x-padding: &p ["+strings.Repeat("a,", yamlfile.SkimAbove)+"]\n"+text)
 }
 
 func TestSkimAcceptsLinksAtTheLimit(t *testing.T) {
-	mustParse(t, "x-padding: &p ["+strings.Repeat("a,", skimAbove)+"]\ncomputers: {a: {count: 50000, links: ["+strings.Repeat("b,", 20)+"]}, b: {}}\nsoftware: {s: {}}\n"+failuresAndCritical)
+	mustParse(t, "x-padding: &p ["+strings.Repeat("a,", yamlfile.SkimAbove)+"]\ncomputers: {a: {count: 50000, links: ["+strings.Repeat("b,", 20)+"]}, b: {}}\nsoftware: {s: {}}\n"+failuresAndCritical)
 }
 
 func TestBracketsInTextAreNotNesting(t *testing.T) {
 	open := strings.Repeat("[{- ", maxDepth)
-	mustParse(t, "x-padding: &p ["+strings.Repeat("a,", skimAbove)+"]\n"+strings.ReplaceAll(`# OPEN
+	mustParse(t, "x-padding: &p ["+strings.Repeat("a,", yamlfile.SkimAbove)+"]\n"+strings.ReplaceAll(`# OPEN
 computers:
   a OPEN: {os: "\"OPEN", arch: 'it''s OPEN'} # OPEN
   b:

@@ -115,7 +115,7 @@ func (v value) blankField(set *keySet, p yamlfile.Pair) {
 	case p.Name == "over":
 		v.failAt(v.nodePos(p.Key), emptyOver)
 	case p.Name == "runsOn":
-		v.failAt(v.nodePos(p.Key), "runsOn is empty; list computers, or leave the key out to allow all")
+		v.failAt(v.nodePos(p.Key), emptyRunsOn)
 	case slices.Contains([]string{"devices", "protocols", "requires", "power", "needs", "links", "startRequires", "resources", "atLeast", "apart", "spread", "budgets", "caveats", "instances", "replicas"}, p.Name):
 	case len(v.source.warnings) <= maxProblems:
 		v.source.warnings = append(v.source.warnings, Problem{v.nodePos(p.Key), fmt.Sprintf("%s has no value, so its default holds", p.Name)})

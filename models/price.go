@@ -22,10 +22,9 @@ var pricePattern = regexp.MustCompile(`^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[
 
 // ParsePrice reads a decimal number from 0, such as 0.192. It never rounds.
 func ParsePrice(text string) (Price, error) {
-	const longest = 100
 	trimmed := strings.TrimSpace(text)
 	switch {
-	case len(text) > longest:
+	case len(text) > maxNumberLength:
 		return 0, fmt.Errorf("%s is too long for a price", quote(text))
 	case pricePattern.MatchString(trimmed):
 	case pricePattern.MatchString(strings.TrimPrefix(trimmed, "-")):
@@ -56,16 +55,10 @@ func (p Price) Float64() float64 { return float64(p) / float64(PriceUnit) }
 func (p Price) MarshalJSON() ([]byte, error) { return []byte(p.String()), nil }
 
 func (v value) price() *Price {
-	text, ok := v.scalar("a price such as 0.192")
-	if !ok {
-		return nil
+	if price, ok := parsed(v, "a price such as 0.192", ParsePrice); ok {
+		return &price
 	}
-	price, err := ParsePrice(text)
-	if err != nil {
-		v.fail("%s: %v", v.label(), err)
-		return nil
-	}
-	return &price
+	return nil
 }
 
 func formatPrice(price *Price) string {

@@ -10,18 +10,17 @@ import (
 )
 
 // The exponent is short, so that the exact value stays small.
-var ratePattern = regexp.MustCompile(`^\+?((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?) ?((?i:FIT))?$`)
+var ratePattern = regexp.MustCompile(`^\+?((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)\p{Zs}?((?i:FIT))?$`)
 
 // hoursPerFIT is the time in which hardware of one FIT (failure in time) crashes once.
 const hoursPerFIT = 1e9
 
 // parseRate returns crashes an hour. It rounds once, so 500 FIT is the same number as 5e-7.
 func parseRate(text string) (float64, error) {
-	const longest = 100
 	trimmed := strings.TrimSpace(text)
 	parts := ratePattern.FindStringSubmatch(trimmed)
 	switch {
-	case len(text) > longest:
+	case len(text) > maxNumberLength:
 		return 0, fmt.Errorf("%s is too long for a rate", quote(text))
 	case parts == nil && ratePattern.MatchString(strings.TrimPrefix(trimmed, "-")):
 		return 0, fmt.Errorf("%s is negative", quote(text))
@@ -43,16 +42,10 @@ func parseRate(text string) (float64, error) {
 }
 
 func (v value) rate() *float64 {
-	text, ok := v.scalar("a rate such as 1e-5 or 500 FIT")
-	if !ok {
-		return nil
+	if rate, ok := parsed(v, "a rate such as 1e-5 or 500 FIT", parseRate); ok {
+		return &rate
 	}
-	rate, err := parseRate(text)
-	if err != nil {
-		v.fail("%s: %v", v.label(), err)
-		return nil
-	}
-	return &rate
+	return nil
 }
 
 // formatRate writes the fewest digits that read back as the same number.

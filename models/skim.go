@@ -2,68 +2,133 @@ package models
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/outlast/outlast/internal/yamlfile"
 )
 
-// skimAbove is the number of separators from which parsing would make a refusal costly.
-// A smaller file is parsed first, and so gets all its errors at once.
-const skimAbove = 100_000
+// A skim finds, before a large file is parsed, the first limit on counts, links, amounts or names that
+// an entry of computers, devices or software passes. It follows aliases, and merge keys within an entry.
+// What it misses is found after parsing.
+type skim struct {
+	file                        yamlfile.Span
+	hardware, components, links int64
 
-// skimLimits returns the first limit on values, nesting, counts, links or totals that the text plainly
-// passes. What it misses, such as a count behind an alias, is found after parsing.
-func skimLimits(parser *yamlfile.Parser, file yamlfile.Span) *yamlfile.Error {
-	separators := 0 // the marks that bring in a value
-	for _, mark := range []string{",", ":", "[", "{", "?", "- ", "-\n"} {
-		separators += bytes.Count(file.Text, []byte(mark))
-	}
-	if separators > maxValues {
-		return file.ErrorAt(0, fmt.Sprintf("the file has more than the limit of %d values", maxValues))
-	} else if separators <= skimAbove {
-		return nil
-	}
-	hardware, components, links := 0, 0, int64(0)
-	sections := map[string]*tally{
-		"computers": {links: &links, pieces: &hardware, limit: maxHardware, what: "computers and devices"},
-		"devices":   {links: &links, pieces: &hardware, limit: maxHardware, what: "computers and devices"},
-		"software":  {pieces: &components, limit: maxComponents, what: "components"},
-	}
-	var section string
-	var t *tally
-	return parser.Skim(file, func(token *yamlfile.Token) string {
-		switch {
-		case token.Key && len(token.Path) == 1:
-			section = yamlfile.BareKey(string(token.Text))
-			t = sections[section]
-		case t == nil || len(token.Path) < 2 || token.Path[1] == nil || string(token.Path[1]) == "<<":
-		default:
-			t.read(token)
-			if *t.pieces > t.limit {
-				return fmt.Sprintf(tooManyPieces, t.limit, t.what)
-			}
-			if t.links != nil && *t.links+t.ends*t.count > maxLinks {
-				return fmt.Sprintf(tooManyPieces, maxLinks, "links")
-			}
-			if resource := t.overTotal(); resource != "" {
-				return fmt.Sprintf(totalTooLarge, quote(resource), section)
-			}
-		}
-		return ""
-	})
+	section string           // "" in one that is not skimmed
+	totals  map[string]int64 // of the section, by resource
+	entry   skimmedEntry
 }
 
-// A tally adds up the entries of a section.
-type tally struct {
-	pieces *int
-	limit  int
-	what   string
-	totals map[string]int64 // of the entries before the current one
-	links  *int64           // likewise; nil for software
+func newSkim(file yamlfile.Span) *skim { return &skim{file: file} }
 
-	count   int64
-	ends    int64 // the names in its links, each of which stands for one piece or more
-	amounts []namedAmount
+func (s *skim) check(token *yamlfile.Token) *yamlfile.Error {
+	depth := len(token.Path)
+	if depth == 0 || token.Key && depth <= 2 {
+		if refusal := s.endEntry(); refusal != nil {
+			return refusal
+		}
+	}
+	switch {
+	case token.Key && depth == 1:
+		s.section, s.totals = modelForm.canonical(string(token.Text)), map[string]int64{}
+		if s.section != "computers" && s.section != "devices" && s.section != "software" {
+			s.section = ""
+		}
+	case s.section == "" || depth == 0:
+	case depth > 1 && (token.Path[1] == nil || isMergeKey(token.Path[1])):
+	case token.Alias:
+		token.Follow = true
+	case token.Key && depth == 2:
+		if len(token.Text) > maxNameLength && !bytes.ContainsAny(token.Text, `\'`) { // escapes would make it shorter
+			return s.file.ErrorAt(token.Offset, fmt.Sprintf("the name %s %s", quote(string(token.Text)), nameFault(string(token.Text))))
+		}
+		s.entry.begin(token.Offset)
+	case depth > 2:
+		s.entry.read(token)
+	}
+	return nil
+}
+
+func isMergeKey(key []byte) bool { return string(key) == "<<" }
+
+// endEntry adds up an entry. Only at its end is it known which merged keys it overrides.
+func (s *skim) endEntry() *yamlfile.Error {
+	e := &s.entry
+	if !e.open {
+		return nil
+	}
+	e.open = false
+	refuse := func(offset int, format string, args ...any) *yamlfile.Error {
+		return s.file.ErrorAt(offset, fmt.Sprintf(format, args...))
+	}
+	for i := range e.keys {
+		if k := &e.keys[i]; k.pastLimit != nil {
+			return refuse(k.offset, "%v", k.pastLimit)
+		}
+	}
+	count, at := int64(1), e.offset
+	if k := &e.keys[skimmedCount]; k.number > 0 {
+		count, at = k.number, k.offset
+	}
+	if s.section == "software" {
+		s.components += count
+	} else {
+		s.hardware, s.links = s.hardware+count, s.links+count*e.keys[skimmedLinks].number
+	}
+	switch {
+	case s.components > maxComponents:
+		return refuse(at, tooManyPieces, maxComponents, "components")
+	case s.hardware > maxHardware:
+		return refuse(at, tooManyPieces, maxHardware, "computers and devices")
+	case s.links > maxLinks:
+		return refuse(e.keys[skimmedLinks].offset, tooManyPieces, maxLinks, "links")
+	}
+	for i := range e.keys {
+		for _, a := range e.keys[i].amounts {
+			if a.amount > (maxTotal-s.totals[a.resource])/count {
+				return refuse(e.keys[i].offset, totalTooLarge, quote(a.resource), s.section)
+			}
+			s.totals[a.resource] += a.amount * count
+		}
+	}
+	return nil
+}
+
+// The keys of an entry that are skimmed, in the order of skimmedKeys.
+const (
+	skimmedCount = iota
+	skimmedLinks
+	skimmedResources
+	skimmedCores
+	skimmedRAM
+	skimmedStartTime
+	skimmedPriority
+)
+
+var skimmedKeys = [...]string{"count", "links", "resources", "cores", "ram", "startTime", "priority"}
+
+// maxSkimmedAmounts bounds the resources that are remembered of one entry.
+const maxSkimmedAmounts = 8
+
+type skimmedEntry struct {
+	open     bool
+	offset   int
+	keys     [len(skimmedKeys)]skimmedKey
+	current  int  // the key whose value is being read, or -1
+	merges   int  // the merge keys so far
+	branched bool // they do not form one chain
+}
+
+type skimmedKey struct {
+	given     bool
+	merges    int // through which it is given
+	offset    int
+	number    int64 // a count, or the names in links, each of which stands for one piece or more
+	amounts   []namedAmount
+	pastLimit error
 }
 
 type namedAmount struct {
@@ -71,57 +136,76 @@ type namedAmount struct {
 	amount   int64
 }
 
-// read takes a token of an entry. A value that does not parse counts as nothing.
-func (t *tally) read(token *yamlfile.Token) {
-	under := func(key string) bool { return bytes.EqualFold(token.Path[2], []byte(key)) }
-	add := func(resource string, parse func(string) (int64, error)) {
-		// Smaller amounts could not reach the limit on a total.
-		if n, err := parse(string(token.Text)); err == nil && n > maxTotal/maxComponents {
-			t.amounts = append(t.amounts[:min(len(t.amounts), maxSkimmedAmounts)], namedAmount{resource, n})
+func (e *skimmedEntry) begin(offset int) { *e = skimmedEntry{open: true, offset: offset, current: -1} }
+
+func (e *skimmedEntry) read(token *yamlfile.Token) {
+	path, merges := token.Path[2:], 0
+	for len(path) > 1 && isMergeKey(path[0]) {
+		if path, merges = path[1:], merges+1; path[0] == nil && len(path) > 1 {
+			path, e.branched = path[1:], true
 		}
 	}
-	switch depth := len(token.Path); {
-	case token.Key && depth == 2:
-		t.startEntry()
-	case token.Key || token.Alias:
-	case depth == 3 && under("count"):
-		if n, err := parseWhole(string(token.Text), maxNumber); err == nil && n > t.count {
-			*t.pieces, t.count = *t.pieces+int(n-t.count), n
+	switch {
+	case token.Key && len(path) == 1:
+		e.beginKey(token, merges)
+	case token.Key || e.current < 0:
+	case e.current == skimmedLinks:
+		if len(path) == 2 && path[1] == nil && len(token.Text) > 0 {
+			e.keys[skimmedLinks].number++
 		}
-	case depth == 3 && under("cores"):
-		add("cores", ParseCores)
-	case depth == 3 && under("ram"):
-		add("ram", ParseRAM)
-	case depth == 4 && under("links") && token.Path[3] == nil && len(token.Text) > 0:
-		t.ends++
-	case depth == 4 && under("resources"):
-		add(string(token.Path[3]), parseResource)
+	case e.current == skimmedResources:
+		if len(path) == 2 && path[1] != nil {
+			e.readNumber(path[1], token.Text)
+		}
+	case len(path) == 1:
+		e.readNumber(nil, token.Text)
 	}
 }
 
-// maxSkimmedAmounts keeps the work for each token small.
-const maxSkimmedAmounts = 8
-
-func (t *tally) startEntry() {
-	if t.totals == nil {
-		t.totals = map[string]int64{}
+// beginKey lets a key override the one before it where YAML does: where that came through one of the same map's merges.
+func (e *skimmedEntry) beginKey(token *yamlfile.Token, merges int) {
+	e.current = -1
+	if isMergeKey(token.Text) {
+		e.merges, e.branched = e.merges+1, e.branched || merges != e.merges
+		return
+	} else if bytes.IndexByte(token.Text, '\\') >= 0 { // it may spell any key
+		for i := range e.keys {
+			e.keys[i] = skimmedKey{given: true}
+		}
+		return
 	}
-	for _, a := range t.amounts {
-		t.totals[a.resource] += a.amount * t.count
+	spelling := yamlfile.BareKey(string(token.Text))
+	i := slices.IndexFunc(skimmedKeys[:], func(key string) bool { return strings.EqualFold(key, spelling) })
+	if i < 0 || e.keys[i].given && e.keys[i].merges <= merges {
+		return
 	}
-	if t.links != nil {
-		*t.links += t.ends * t.count
+	if !e.keys[i].given || merges == 0 || !e.branched { // else either may hold, and neither counts
+		e.current = i
 	}
-	*t.pieces++
-	t.count, t.ends, t.amounts = 1, 0, t.amounts[:0]
+	e.keys[i] = skimmedKey{given: true, merges: merges, offset: token.Offset}
 }
 
-// overTotal names a resource whose total the current entry takes past the limit.
-func (t *tally) overTotal() string {
-	for _, a := range t.amounts {
-		if a.amount > (maxTotal-t.totals[a.resource])/max(t.count, 1) {
-			return a.resource
-		}
+// readNumber reads the value of the current key, or of one of its resources. One that is no number counts as nothing.
+func (e *skimmedEntry) readNumber(resource, text []byte) {
+	k, name := &e.keys[e.current], skimmedKeys[e.current]
+	var amount int64
+	var err error
+	switch e.current {
+	case skimmedCount, skimmedPriority:
+		k.number, err = parseWhole(string(text), maxNumber)
+	case skimmedStartTime:
+		_, err = parseDuration(string(text))
+	case skimmedCores:
+		amount, err = ParseCores(string(text))
+	case skimmedRAM:
+		amount, err = ParseRAM(string(text))
+	case skimmedResources:
+		name = string(resource)
+		amount, err = parseResource(string(text))
 	}
-	return ""
+	if errors.Is(err, errTooLarge) {
+		k.pastLimit = fmt.Errorf("%s: %w", label(name), err)
+	} else if amount > maxTotal/maxComponents && len(k.amounts) < maxSkimmedAmounts { // smaller ones cannot reach the limit on a total
+		k.amounts = append(k.amounts, namedAmount{name, amount})
+	}
 }

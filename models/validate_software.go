@@ -2,6 +2,8 @@ package models
 
 import "maps"
 
+const emptyRunsOn = "runsOn is empty; list computers, or leave the key out to allow all"
+
 func (v *validator) checkSoftware() {
 	if len(v.model.Software) == 0 {
 		v.at(path{"software"}, "the model needs at least one component")
@@ -43,7 +45,7 @@ func (v *validator) checkSoftware() {
 
 func (v *validator) checkRunsOn(p path, s *Software) {
 	if s.RunsOn != nil && len(s.RunsOn) == 0 {
-		v.at(p.to("runsOn"), "runsOn is empty; list computers, or leave the key out to allow all")
+		v.at(p.to("runsOn"), emptyRunsOn)
 	}
 	for i, name := range s.RunsOn {
 		if named, typed := v.lookup(computersByNameOrType, name); named != nil || typed != nil || v.lost(name, "computers") {

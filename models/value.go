@@ -42,14 +42,15 @@ func (v value) mismatch(want string) {
 	case isBlank(v.node):
 		got = "nothing"
 	}
-	v.fail("%s: expected %s, found %s", v.label(), want, got)
+	v.fail("%s: expected %s, found %s", label(v.key), want, got)
 }
 
-func (v value) label() string {
-	if len(v.key) > maxNameLength {
-		return quote(v.key)
+// label returns a key for a message.
+func label(key string) string {
+	if len(key) > maxNameLength {
+		return quote(key)
 	}
-	return v.key
+	return key
 }
 
 func (v value) nodePos(n *yaml.Node) Pos { return Pos{v.source.file, n.Line, n.Column} }
@@ -70,7 +71,7 @@ func (v value) scalar(want string) (string, bool) {
 		return "", false
 	}
 	if tag := v.node.Tag; v.node.Style&yaml.TaggedStyle != 0 && !slices.Contains([]string{"!!str", "!!int", "!!float", "!!bool"}, tag) {
-		v.fail("%s: the YAML tag %s is not supported; if it is part of a name, put that in quotes", v.label(), quote(tag))
+		v.fail("%s: the YAML tag %s is not supported; if it is part of a name, put that in quotes", label(v.key), quote(tag))
 		return "", false
 	}
 	return v.node.Value, true
@@ -105,15 +106,21 @@ func (v value) boolean() bool {
 	return false
 }
 
-func (v value) amount(parse func(string) (int64, error)) int64 {
-	s, ok := v.scalar("a number")
+// parsed reads a scalar with parse, and reports whether it could.
+func parsed[T any](v value, want string, parse func(string) (T, error)) (result T, ok bool) {
+	text, ok := v.scalar(want)
 	if !ok {
-		return 0
+		return result, false
 	}
-	n, err := parse(s)
+	result, err := parse(text)
 	if err != nil {
-		v.fail("%s: %v", v.label(), err)
+		v.fail("%s: %v", label(v.key), err)
 	}
+	return result, err == nil
+}
+
+func (v value) amount(parse func(string) (int64, error)) int64 {
+	n, _ := parsed(v, "a number", parse)
 	return n
 }
 

@@ -7,7 +7,19 @@ import (
 )
 
 // Warnings returns the likely mistakes in a valid model, in the order of its file.
-// For a model that is not valid it returns none.
+// For a model that is not valid it returns none. It warns of:
+//
+//   - a component that fits no computer, with the key that rules it out;
+//   - a computer without cores or ram when another states them, and ram that seems to lack its unit;
+//   - a key whose value seems forgotten, an atLeast above the number of providers, and an empty critical;
+//   - a stateful component that something critical needs and no protocol can replicate, unless it has protocols: [];
+//   - a bound that a stricter one makes unreachable, and bounds that let nothing crash;
+//   - an apart by a type of device that no hardware depends on;
+//   - a spread with one domain or none, with fewer than minDomains, or that leaves out a computer which suits its software;
+//   - a deadline that no restart can meet, and a deadline above 0 in a model with no times;
+//   - a count, or a type listed twice, that seems meant to ask for several devices;
+//   - links without clients, and fenced or forwards without links;
+//   - a majority in startRequires whose members can simply be started again.
 func (m *Model) Warnings() []Problem {
 	if m == nil {
 		return nil

@@ -58,3 +58,16 @@ func TestBlockAgreesWithYAML(t *testing.T) {
 		t.Errorf("only %d of %d texts were read", accepted, runs)
 	}
 }
+
+func FuzzBlock(f *testing.F) {
+	f.Add(printed)
+	f.Add("- a: 'b'\n  c:\n  - |-\n    d\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		if got := Block(Span{[]byte(text), 7}); got != nil {
+			want, err := (&Parser{MaxDepth: 100}).YAML(Span{[]byte(text), 7})
+			if err != nil || len(want) != 1 || !reflect.DeepEqual(got, want[0].Content[0]) {
+				t.Errorf("the trees differ (%v)", err)
+			}
+		}
+	})
+}

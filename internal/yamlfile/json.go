@@ -16,19 +16,8 @@ const (
 	JSONGaps  = JSONSpace + ",:"
 )
 
-// SplitJSON cuts a span into the JSON values that gaps separate. It only matches
-// brackets and quotes; complete is false if the last value does not end.
-func SplitJSON(s Span, gaps string) (values []Span, complete bool) {
-	for value := range JSONValues(s, gaps) {
-		if value.Text == nil {
-			return values, false
-		}
-		values = append(values, value)
-	}
-	return values, true
-}
-
-// JSONValues is SplitJSON a value at a time. If the last value does not end, it has no text.
+// JSONValues cuts a span into the JSON values that gaps separate. It only matches
+// brackets and quotes. If the last value does not end, it has no text.
 func JSONValues(s Span, gaps string) iter.Seq[Span] {
 	return func(yield func(Span) bool) {
 		for rest := s; ; {

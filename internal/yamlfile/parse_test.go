@@ -3,6 +3,7 @@ package yamlfile
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -27,7 +28,7 @@ func FuzzJSONReadsAsYAML(f *testing.F) {
 			t.Skip("not normalized JSON")
 		}
 		p, s := &Parser{MaxDepth: 50}, Span{[]byte(text), 7}
-		if values, complete := SplitJSON(s, JSONSpace); len(values) != 1 || !complete {
+		if values := slices.Collect(JSONValues(s, JSONSpace)); len(values) != 1 || values[0].Text == nil {
 			t.Fatalf("split into %d values", len(values))
 		}
 		got, jsonErr := p.JSON(s)

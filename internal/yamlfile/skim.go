@@ -3,13 +3,20 @@ package yamlfile
 import "bytes"
 
 // A Token is a key, a scalar or an alias. It is valid until the next one.
+// The end of the text is a token too, with no path.
 type Token struct {
 	// Path has the keys that lead here, with nil for an item of a list. A key's path ends in itself.
-	Path  [][]byte
-	Text  []byte // without quotes, but with escapes as written; empty for an alias
-	Key   bool
-	Alias bool
+	Path   [][]byte
+	Text   []byte // without quotes, but with escapes as written; empty for an alias
+	Offset int    // in the text; within what an alias stands for, that of the alias
+	Key    bool
+	Alias  bool
+	// Follow is set by a check on an alias, to be shown the tokens that it stands for.
+	Follow bool
 }
+
+// A Check sees the tokens of a text, and may refuse it.
+type Check func(*Token) *Error
 
 // A frame is something that is open: a key, an item, a bracket or an anchor.
 type frame struct {
@@ -17,7 +24,7 @@ type frame struct {
 	item    bool
 	bracket bool
 	depth   int // of the path outside it
-	anchor  []byte
+	anchor  *anchor
 	before  size
 }
 
@@ -25,10 +32,13 @@ type walker struct {
 	Token
 	text      []byte
 	at        int
+	stepStart int
 	lineStart int
 	brackets  int
 	open      []frame
-	anchors   map[string]size
+	anchors   *anchors
+	again     bool // it walks the value of an anchor once more, for an alias
+	alias     *anchor
 	total     size // of the keys and scalars so far
 	aliased   int
 	// A scalar after a value continues it, and a key after an anchor on its line takes the anchor.
@@ -36,29 +46,32 @@ type walker struct {
 }
 
 // Skim walks YAML without building a tree, so that a large file that is past a limit can be refused
-// before the parser spends 200 bytes a value on it. check, unless nil, sees each token and may word a
-// refusal of its own. Skim stops without a word at syntax that it does not know, so what it
-// finds is part of what the parser would find, and never more.
-func (p *Parser) Skim(s Span, check func(*Token) string) *Error {
-	for w := (&walker{text: s.Text, anchors: map[string]size{}, aliased: p.aliased}); w.at < len(w.text); {
-		offset := w.at
+// before the parser spends 200 bytes a value on it. check may be nil. Skim stops without a word at
+// syntax that it does not know, so what it finds is part of what the parser would find, and never more.
+func (p *Parser) Skim(s Span, check Check) *Error {
+	w := &walker{text: s.Text, anchors: &anchors{byName: map[string]*anchor{}, budget: maxFollowed}, aliased: p.aliased}
+	for w.at < len(w.text) {
+		w.Offset = w.at
 		found, ok := w.step()
 		if !ok {
-			break
-		}
-		message := p.excess(w.total, len(w.Path), w.aliased)
-		if message == "" && found && check != nil {
-			message = check(&w.Token)
-		}
-		if message != "" {
-			return s.ErrorAt(offset, message)
+			return nil
+		} else if message := p.excess(w.total, len(w.Path), w.aliased); message != "" {
+			return s.ErrorAt(w.Offset, message)
+		} else if found && check != nil {
+			if refusal, ok := w.show(check, p.MaxDepth); !ok {
+				return refusal
+			}
 		}
 	}
-	return nil
+	if check == nil {
+		return nil
+	}
+	return check(&Token{Offset: len(s.Text)})
 }
 
 // step reads one piece of syntax.
 func (w *walker) step() (found, ok bool) {
+	w.stepStart = w.at
 	switch c, column := w.text[w.at], w.at-w.lineStart; {
 	case c == ' ' || c == '\t':
 		w.at++
@@ -91,14 +104,13 @@ func (w *walker) step() (found, ok bool) {
 		}
 		w.at++
 	case c == '&':
-		f := w.top()
-		w.push(frame{column: f.column, item: f.item, anchor: w.name(), before: w.total})
-		w.afterAnchor = true
+		w.openAnchor()
 	case c == '*':
 		w.Text, w.Key, w.Alias, w.afterValue = nil, false, true, true
-		s := w.anchors[string(w.name())]
-		w.add(s)
-		w.aliased += s.values
+		if w.alias = w.anchors.before(w.name(), w.at); w.alias != nil {
+			w.add(w.alias.size)
+			w.aliased += w.alias.size.values
+		}
 		return true, true
 	case (c == '|' || c == '>') && w.brackets == 0:
 		w.skipBlockScalar()
@@ -131,7 +143,7 @@ func (w *walker) close() {
 		w.brackets--
 	}
 	if f.anchor != nil {
-		w.anchors[string(f.anchor)] = size{values: w.total.values - f.before.values, bytes: w.total.bytes - f.before.bytes}
+		f.anchor.end, f.anchor.size = w.stepStart, size{values: w.total.values - f.before.values, bytes: w.total.bytes - f.before.bytes}
 	}
 }
 

@@ -24,19 +24,24 @@ var walks = map[string]string{
 func TestSkimTokens(t *testing.T) {
 	for text, want := range walks {
 		var got []string
-		_ = (&Parser{MaxDepth: 9}).Skim(Span{[]byte(text), 1}, func(token *Token) string {
+		_ = (&Parser{MaxDepth: 9}).Skim(Span{[]byte(text), 1}, func(token *Token) *Error {
 			path := bytes.Join(token.Path, []byte("/"))
 			if token.Alias {
 				got = append(got, string(path)+"*")
-			} else if !token.Key {
+			} else if !token.Key && token.Path != nil {
 				got = append(got, fmt.Sprintf("%s=%s", path, token.Text))
 			}
-			return ""
+			return nil
 		})
 		if got := strings.Join(got, " "); got != want {
 			t.Errorf("%q gives %q, want %q", text, got, want)
 		}
 	}
+}
+
+func followAll(token *Token) *Error {
+	token.Follow = true
+	return nil
 }
 
 // Skimming refuses nothing that the parser accepts.
@@ -47,7 +52,7 @@ func FuzzSkim(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text []byte) {
 		text, _ = Normalize(bytes.Clone(text))
 		p := &Parser{MaxDepth: 20, MaxAliased: 20}
-		if refusal := p.Skim(Span{text, 1}, nil); refusal != nil {
+		if refusal := p.Skim(Span{text, 1}, followAll); refusal != nil {
 			if _, err := p.YAML(Span{text, 1}); err == nil {
 				t.Fatalf("only the skim refuses %q: %v", text, refusal)
 			}
