@@ -1,6 +1,6 @@
 package policy
 
-// The file is JSON; docs/policies.md describes it. These types are its shape.
+// The file is JSON; the package's documentation describes it. These types are its shape.
 
 import (
 	"fmt"

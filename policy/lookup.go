@@ -118,9 +118,11 @@ func (c Cursor) State() (rules.State, error) {
 // certificate anew from that state, and misses it if that fails.
 func (p *Policy) Locate(state rules.State) (Cursor, bool) {
 	switch {
+	case len(state.Placement) != len(p.start) || !p.isHardware(state.Failed):
+		return Cursor{}, false
 	case p.IsTable():
 		return p.locateInTable(state)
-	case len(state.Placement) != len(p.start) || !p.isHardware(state.Failed) || p.sys.Valid(state) != nil:
+	case p.sys.Valid(state) != nil:
 		return Cursor{}, false
 	case p.parts != nil:
 		return p.locateInParts(state)
@@ -172,10 +174,10 @@ func (p *Policy) Resume(data []byte) (Cursor, error) {
 	case p.parts != nil:
 		return resume(data, p.resumeParts)
 	}
-	return p.resumeInTable(data)
+	return resume(data, p.resumeInTable)
 }
 
-func resume[T historyFile | partsCursorFile[json.RawMessage]](data []byte, from func(*T) (Cursor, error)) (Cursor, error) {
+func resume[T cursorFile | historyFile | partsCursorFile[json.RawMessage]](data []byte, from func(*T) (Cursor, error)) (Cursor, error) {
 	var saved T
 	dec := json.NewDecoder(bytes.NewReader(data))
 	dec.DisallowUnknownFields()
@@ -189,14 +191,10 @@ func resume[T historyFile | partsCursorFile[json.RawMessage]](data []byte, from 
 	return c, nil
 }
 
-func (p *Policy) resumeInTable(data []byte) (Cursor, error) {
-	var saved cursorFile
-	if err := json.Unmarshal(data, &saved); err != nil {
-		return Cursor{}, fmt.Errorf("not a saved place in a policy: %w", err)
-	}
+func (p *Policy) resumeInTable(saved *cursorFile) (Cursor, error) {
 	c := Cursor{policy: p, node: saved.State, last: rules.None}
 	if c.node < 0 || c.node >= len(p.nodes) || saved.Rule != nil && (*saved.Rule < 0 || *saved.Rule >= len(p.nodes[c.node].rules)) {
-		return Cursor{}, errors.New("the saved place is not in this policy")
+		return Cursor{}, errors.New("there is no such state or rule")
 	}
 	if saved.Rule != nil {
 		c.last = *saved.Rule
@@ -206,7 +204,7 @@ func (p *Policy) resumeInTable(data []byte) (Cursor, error) {
 		return Cursor{}, err
 	}
 	if !p.classes.Contains(c.rename) {
-		return Cursor{}, errors.New("the saved place renames things that are not alike")
+		return Cursor{}, errors.New("it renames things that are not alike")
 	}
 	return c, nil
 }

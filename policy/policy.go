@@ -1,12 +1,3 @@
-// Package policy holds what to do after each event. A policy is a table, with a rule for every
-// event that the model allows in each state; or a strategy, a procedure with a certificate that it
-// never gets stuck; or one of those for each part of the model. All are used in the same way.
-//
-// It knows no solver and needs no cgo, so it can be built into a controller:
-// [Load] a policy, [Policy.Verify] it, and follow it from [Policy.Start].
-//
-// Where computers or components are alike, a table keeps one state and one rule
-// for all that differ only in names, and renames on lookup.
 package policy
 
 import (

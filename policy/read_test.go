@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/outlast/outlast/internal/jsonfile"
+	"github.com/outlast/outlast/rules"
 )
 
 func TestReadSaysWhatIsWrong(t *testing.T) {
@@ -85,4 +86,57 @@ func TestLoadRefusesAHugeFileUnread(t *testing.T) {
 	if _, err := Load(path, sys); !errors.Is(err, jsonfile.ErrTooLarge) {
 		t.Error(err)
 	}
+}
+
+func TestTableRefusesAPlaceThatIsNotItsOwn(t *testing.T) {
+	sys, data := stored(t, "swap")
+	p, err := Read("p", bytes.NewReader(data), sys)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := p.Resume([]byte(`{"events": ["fail:gps"], "reached": "sha256:0"}`)); err == nil {
+		t.Error("a place in a strategy is taken for the table's start")
+	}
+	if _, ok := p.Locate(rules.State{Placement: p.Initial().Placement, Failed: rules.Set{len(sys.Hardware)}}); ok {
+		t.Error("a state with unknown hardware is found")
+	}
+}
+
+// A saved place that is accepted is a valid state, and is saved as one that resumes there.
+func FuzzResume(f *testing.F) {
+	var policies []*Policy
+	for _, name := range version2 {
+		sys, data := stored2(f, name)
+		p, err := Read("p", bytes.NewReader(data), sys)
+		if err != nil {
+			f.Fatal(err)
+		}
+		for h := range sys.Hardware {
+			if at, _, ok := p.Start().Next(rules.Event{Hardware: rules.Set{h}}); ok && h%3 == 0 {
+				saved, _ := at.MarshalJSON() // else the seed is empty
+				f.Add(uint8(len(policies)), saved)
+			}
+		}
+		policies = append(policies, p)
+	}
+	f.Fuzz(func(t *testing.T, index uint8, saved []byte) {
+		p := policies[int(index)%len(policies)]
+		at, err := p.Resume(saved)
+		if err != nil {
+			return
+		}
+		state, err := at.State()
+		if err != nil || p.sys.Valid(state) != nil {
+			t.Fatalf("the state is not valid: %v", err)
+		}
+		if saved, err = at.MarshalJSON(); err == nil {
+			at, err = p.Resume(saved)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		if again, err := at.State(); err != nil || !again.Equal(state) {
+			t.Errorf("it resumes elsewhere: %v", err)
+		}
+	})
 }

@@ -53,23 +53,69 @@ func (f *Format) searched() int {
 	return 8 << 20
 }
 
+// checkSize refuses a file that is known to be too large, before any of it is read.
+func (f *Format) checkSize(r io.Reader) error {
+	if file, ok := r.(*os.File); ok {
+		if info, err := file.Stat(); err == nil && info.Size() > f.MaxSize {
+			return f.tooLarge()
+		}
+	}
+	return nil
+}
+
+// text returns what r holds as UTF-8, and fails where r passes the limit.
+func (f *Format) text(r io.Reader) io.Reader {
+	return transform.NewReader(&limitedReader{r, f, f.MaxSize}, unicode.BOMOverride(transform.Nop))
+}
+
+type limitedReader struct {
+	r      io.Reader
+	format *Format
+	left   int64
+}
+
+func (l *limitedReader) Read(buf []byte) (int, error) {
+	n, err := l.r.Read(buf)
+	if l.left -= int64(n); l.left < 0 {
+		return 0, l.format.tooLarge()
+	}
+	return n, err
+}
+
 // Open opens a file, unless it is known to be too large.
 func (f *Format) Open(path string) (*os.File, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	if info, err := file.Stat(); err == nil && info.Size() > f.MaxSize {
+	if err := f.checkSize(file); err != nil {
 		_ = file.Close()
-		return nil, fmt.Errorf("%s: %w", path, f.tooLarge())
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return file, nil
+}
+
+// ReadFile returns the text of a file of up to maxSize bytes, as UTF-8. Its errors do not name the file.
+func ReadFile(path, noun string, maxSize int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	defer func() { _ = file.Close() }() // only read
+	f := &Format{Noun: noun, MaxSize: maxSize}
+	if err := f.checkSize(file); err != nil {
+		return nil, err
+	}
+	return io.ReadAll(f.text(file))
 }
 
 // Decode reads a whole file into doc. at gives the file's name and, for
 // a strict format, the line and column of a key at the top, to begin a message.
 func (f *Format) Decode(name string, r io.Reader, doc Document) (at func(key string) string, err error) {
-	text := &lineCounter{format: f, r: transform.NewReader(io.LimitReader(r, f.MaxSize+1), unicode.BOMOverride(transform.Nop))}
+	if err := f.checkSize(r); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	text := &lineCounter{format: f, r: f.text(r)}
 	dec := json.NewDecoder(text)
 	dec.DisallowUnknownFields()
 	err = dec.Decode(doc)

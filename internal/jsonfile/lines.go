@@ -9,6 +9,9 @@ import (
 // maxObjects bounds the memory that a strict file can ask for: "{}" is far smaller than what it becomes.
 const maxObjects = 2_000_000
 
+// maxLines bounds the line ends that are remembered. Past them, a message has no line.
+const maxLines = 16 << 20
+
 // A lineCounter remembers where lines end, to turn an offset into a line and column.
 type lineCounter struct {
 	r       io.Reader
@@ -25,7 +28,7 @@ func (l *lineCounter) Read(buf []byte) (int, error) {
 		return 0, fmt.Errorf("the %s is %w of %d objects", l.format.Noun, ErrTooLarge, maxObjects)
 	}
 	l.head = append(l.head, buf[:min(n, l.format.searched()-len(l.head))]...)
-	for at := 0; ; at++ {
+	for at := 0; len(l.ends) < maxLines; at++ {
 		i := bytes.IndexByte(buf[at:n], '\n')
 		if i < 0 {
 			break
@@ -43,6 +46,9 @@ func (l *lineCounter) place(offset int64) string {
 	line, start := 0, int64(0)
 	for ; line < len(l.ends) && int64(l.ends[line]) < offset-1; line++ {
 		start = int64(l.ends[line]) + 1
+	}
+	if line == maxLines {
+		return ""
 	}
 	return fmt.Sprintf(":%d:%d", line+1, max(1, offset-start))
 }

@@ -1,4 +1,5 @@
-// Package pricelist reads prices from a table, as a spreadsheet saves it.
+// Package pricelist reads prices from a table, as a spreadsheet saves it: with commas, semicolons, tabs or
+// bars, titles above the header, decimal commas and currency signs, in Unicode or Windows-1252.
 package pricelist
 
 import (
@@ -46,14 +47,14 @@ func Parse(file string, data []byte, known func(name string) bool) ([]Price, err
 	}
 	at := func(r row) string { return fmt.Sprintf("%s:%d", file, r.line) }
 	layout := columns{name: 0, price: 1, width: 2}
-	if len(rows) > 1 && len(rows[0].cells) == 1 && isHeader(rows[0], known) && isHeader(rows[1], known) {
-		rows = rows[1:] // a title
-	}
+	rows = withoutTitles(rows, known)
 	if len(rows) > 0 && isHeader(rows[0], known) {
 		if layout, err = columnsOf(rows[0].cells); err != nil {
 			return nil, fmt.Errorf("%s: %w", at(rows[0]), err)
 		}
-		rows = rows[1:]
+		if rows = rows[1:]; len(rows) > 0 && rows[0].cell(layout.name) == "" && isHeader(rows[0], known) {
+			rows = rows[1:] // the columns' units
+		}
 	} else if len(rows) > 0 && !known(rows[0].cell(0)) && known(rows[0].cell(1)) {
 		layout.name, layout.price = 1, 0
 	}
@@ -64,7 +65,7 @@ func Parse(file string, data []byte, known func(name string) bool) ([]Price, err
 	for _, r := range rows {
 		style.learn(r.cell(layout.price))
 	}
-	prices := make([]Price, len(rows))
+	prices, first := make([]Price, len(rows)), map[string]int{}
 	for i, r := range rows {
 		p := Price{Name: r.cell(layout.name), Where: at(r)}
 		switch {
@@ -77,7 +78,9 @@ func Parse(file string, data []byte, known func(name string) bool) ([]Price, err
 		if p.Amount, err = style.amount(r.cell(layout.price)); err != nil {
 			return nil, fmt.Errorf("%s: the price of %q %w", p.Where, p.Name, err)
 		}
-		if j := slices.IndexFunc(prices[:i], func(q Price) bool { return q.Name == p.Name && q.Amount != p.Amount }); j >= 0 {
+		if j, seen := first[p.Name]; !seen {
+			first[p.Name] = i
+		} else if prices[j].Amount != p.Amount {
 			return nil, fmt.Errorf("%s: %q has another price on line %d", p.Where, p.Name, rows[j].line)
 		}
 		prices[i] = p
@@ -170,6 +173,23 @@ func guessSeparator(content string) rune {
 	return best
 }
 
+// withoutTitles drops the rows above the header. A row of several cells is dropped only if
+// a later one names both columns, as it may otherwise be the header, above a price that has a fault.
+func withoutTitles(rows []row, known func(string) bool) []row {
+	start := 0
+	for i := 1; i < len(rows) && isHeader(rows[i-1], known) && isHeader(rows[i], known); i++ {
+		if start == i-1 && len(rows[start].cells) == 1 || namesColumns(rows[i]) && !namesColumns(rows[start]) {
+			start = i
+		}
+	}
+	return rows[start:]
+}
+
+func namesColumns(r row) bool {
+	names, prices := headings(r.cells)
+	return len(names) == 1 && len(prices) == 1
+}
+
 func isHeader(r row, known func(string) bool) bool {
 	return !slices.ContainsFunc(r.cells, func(cell string) bool { return known(cell) || amountPattern.MatchString(cell) })
 }
@@ -182,8 +202,8 @@ var (
 	priceHeading = regexp.MustCompile(`(?i)price|cost|hour|month|usd|\beur\b|\p{Sc}`)
 )
 
-func columnsOf(header []string) (columns, error) {
-	var names, prices []int
+// headings returns the columns that are headed as names, and as prices.
+func headings(header []string) (names, prices []int) {
 	for i, heading := range header {
 		if priceHeading.MatchString(heading) {
 			prices = append(prices, i)
@@ -191,7 +211,11 @@ func columnsOf(header []string) (columns, error) {
 			names = append(names, i)
 		}
 	}
-	switch {
+	return names, prices
+}
+
+func columnsOf(header []string) (columns, error) {
+	switch names, prices := headings(header); {
 	case len(names) == 1 && len(prices) == 1:
 		return columns{names[0], prices[0], len(header)}, nil
 	case len(header) == 2 && slices.Equal(prices, []int{0}):

@@ -21,6 +21,8 @@ func TestParseReadsWhatSpreadsheetsSave(t *testing.T) {
 		"sep=;\nTyp;Preis\nm5.large;0,096 €\nbig;1.234,50 €\n",
 		"m5.large;0,096\xa0\x80\rbig;1\xa0234,5\xa0\x80\r",
 		"Prices\n,,\nUSD per hour,vCPU,name\n9.6E-02,2,m5.large\n1'234.5,64,big\n",
+		"Details,Values\ntype,price\nm5.large,0.096\nbig,1234.5\n",
+		"Prices\nMarch\nTyp;Preis\n;€\nm5.large;0,096\nbig;1234,5\n",
 		",m5.large,.096,\n,big,1234.5,\n",
 		"0.096\tm5.large\n1234.5\tbig\n",
 	} {
@@ -41,18 +43,19 @@ func TestParseReadsADoubtfulMarkAsTheOthers(t *testing.T) {
 
 func TestParseRefuses(t *testing.T) {
 	for file, want := range map[string]string{
-		"type,price\n\nbig,-1":           `p.csv:3: the price of "big" is negative`,
-		"sep=,\nbig,($1.00)":             `p.csv:2: the price of "big" is negative`,
-		"big,\nm5.large,1":               `p.csv:1: the price of "big" is missing`,
-		"Prices, March\n":                "there is no price in it",
-		"big,NaN":                        `p.csv:1: the price of "big" is not a number`,
-		"big,1e999":                      "is above the highest price",
-		"big,1.2.3":                      "is not a number",
-		"big;1,536":                      "could be 1536 or 1.536",
-		"big;1.536\nm5.large;0,5":        "others have a decimal comma",
-		"big,0,5":                        "p.csv:1: there are 3 cells, not 2",
-		"big,$1\nm5.large,€1":            "p.csv:2: the price of \"m5.large\" is in €",
-		"big,1\nbig,2":                   "another price on line 1",
+		"type,price\n\nbig,-1":    `p.csv:3: the price of "big" is negative`,
+		"sep=,\nbig,($1.00)":      `p.csv:2: the price of "big" is negative`,
+		"big,\nm5.large,1":        `p.csv:1: the price of "big" is missing`,
+		"Prices, March\n":         "there is no price in it",
+		"big,NaN":                 `p.csv:1: the price of "big" is not a number`,
+		"big,1e999":               "is above the highest price",
+		"big,1.2.3":               "is not a number",
+		"big;1,536":               "could be 1536 or 1.536",
+		"big;1.536\nm5.large;0,5": "others have a decimal comma",
+		"big,0,5":                 "p.csv:1: there are 3 cells, not 2",
+		"big,$1\nm5.large,€1":     "p.csv:2: the price of \"m5.large\" is in €",
+		"big,1\nbig,2":            "another price on line 1",
+		"type,price\nmachine-x,ask for cost\nbig,1": `p.csv:2: the price of "machine-x" is not a number`,
 		"big,1\n,2":                      "p.csv:2: the type is missing",
 		"big,1\n\"m5.large,2\n":          "p.csv:2:",
 		"type,price,spot price\nbig,1,2": "p.csv:1: expected a type and a price",
@@ -62,4 +65,30 @@ func TestParseRefuses(t *testing.T) {
 			t.Errorf("%q: %v, %v; want %s", file, got, err, want)
 		}
 	}
+}
+
+// A list that is accepted has one price for each name, and reads the same when written plainly.
+func FuzzParse(f *testing.F) {
+	for _, seed := range []string{
+		"type,price\nbig,1234.5\n", "sep=;\nTyp;Preis\nm5.large;0,096 €\nbig;1.234,50 €\n", "Prices\n,,\nUSD,vCPU,name\n,,\n9.6E-02,2,big\n",
+		"\xff\xfeb\x00\t\x001\x00", "big,\"($1,000)\"", "0.096\tbig\n1'234\tm5.large",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, file string) {
+		prices, err := Parse("p.csv", []byte(file), known)
+		if err != nil && (!strings.HasPrefix(err.Error(), "p.csv") || strings.ContainsAny(err.Error(), "\n\x1b")) {
+			t.Errorf("the error is not one plain line about the file: %q", err)
+		}
+		amounts := map[string]string{}
+		for _, p := range prices {
+			if earlier, twice := amounts[p.Name]; p.Name == "" || twice && earlier != p.Amount.String() {
+				t.Errorf("%q costs %s and %s", p.Name, earlier, p.Amount)
+			}
+			amounts[p.Name] = p.Amount.String()
+			if again, err := ParseFlag("big=" + p.Amount.String()); err != nil || again.Amount != p.Amount {
+				t.Errorf("%s reads back as %s, %v", p.Amount, again.Amount, err)
+			}
+		}
+	})
 }
