@@ -13,8 +13,8 @@ type Availability struct {
 	serves     []bool // by component
 	remote     []int  // by functionality: its serving providers that are usable everywhere
 	localHosts []Set  // by component that is not usable everywhere; nil if there is none
-	// hopeful takes every requirement as met, to start the fixed point from the top.
-	hopeful bool
+	// assumeMet takes every requirement as met, to start the fixed point from the top.
+	assumeMet bool
 }
 
 // Availability works out what serves in a state. The rules are recursive, and
@@ -36,9 +36,9 @@ func (sys *System) availabilityOf(order []int, state State, network *Network) *A
 
 // settle finds the greatest fixed point for the components that are judged.
 func (a *Availability) settle() {
-	a.hopeful = a.sys.Cyclic
+	a.assumeMet = a.sys.Cyclic
 	a.update()
-	a.hopeful = false
+	a.assumeMet = false
 	for changed := a.sys.Cyclic; changed; {
 		changed = a.update()
 	}
@@ -134,7 +134,7 @@ func (a *Availability) CanRun(s, c int) bool {
 		}
 	}
 	for _, f := range sw.Required {
-		if !a.hopeful && !a.Usable(f, c) {
+		if !a.assumeMet && !a.Usable(f, c) {
 			return false
 		}
 	}

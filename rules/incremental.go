@@ -12,17 +12,17 @@ type incrementalAvailability struct {
 	users       []Set // by functionality: the components that require it
 	deviceUsers Set
 
-	doubted     []uint64 // a bit for each rank: the components to judge again
+	dirty       []uint64 // a bit for each rank: the components to judge again
 	provided    marks    // the functionalities with a provider whose hosts may have changed
 	unavailable Set      // of all functionalities; changed in place
 }
 
-// newIncrementalAvailability keeps reading the state's placement. Each change to that needs a call of doubt.
+// newIncrementalAvailability keeps reading the state's placement. Each change to that needs a call of markDirty.
 func (sys *System) newIncrementalAvailability(state State, network *Network) *incrementalAvailability {
 	a := &incrementalAvailability{
 		Availability: sys.availabilityOf(sys.ProvidersFirst, state, network),
 		rank:         make([]int, len(sys.Software)), users: make([]Set, len(sys.Functionalities)),
-		doubted: make([]uint64, (len(sys.Software)+63)/64), provided: newMarks(len(sys.Functionalities)),
+		dirty: make([]uint64, (len(sys.Software)+63)/64), provided: newMarks(len(sys.Functionalities)),
 	}
 	for i, s := range sys.ProvidersFirst {
 		a.rank[s] = i
@@ -43,9 +43,9 @@ func (sys *System) newIncrementalAvailability(state State, network *Network) *in
 	return a
 }
 
-func (a *incrementalAvailability) doubt(components ...int) {
+func (a *incrementalAvailability) markDirty(components ...int) {
 	for _, s := range components {
-		a.doubted[a.rank[s]/64] |= 1 << (a.rank[s] % 64)
+		a.dirty[a.rank[s]/64] |= 1 << (a.rank[s] % 64)
 	}
 }
 
@@ -56,13 +56,13 @@ func (a *incrementalAvailability) follow(failed Set, network *Network, on []Set)
 		switch {
 		case live == a.live[h]:
 		case h < len(on):
-			a.doubt(on[h]...)
+			a.markDirty(on[h]...)
 		default:
 			devices = true
 		}
 	}
 	if devices {
-		a.doubt(a.deviceUsers...)
+		a.markDirty(a.deviceUsers...)
 	}
 	a.failed, a.network, a.live = failed, network, network.Live
 }
@@ -70,49 +70,49 @@ func (a *incrementalAvailability) follow(failed Set, network *Network, on []Set)
 // current brings the availability up to date.
 func (a *incrementalAvailability) current() *Availability {
 	if a.sys.Cyclic {
-		a.settleDoubted()
+		a.settleDirty()
 		return a.Availability
 	}
-	// Users come after their providers, so one pass meets all that it doubts on the way.
-	a.takeDoubted(func(s int) {
+	// Users come after their providers, so one pass meets all that it marks on the way.
+	a.takeDirty(func(s int) {
 		sw := &a.sys.Software[s]
 		f := sw.Functionality
 		before := a.remote[f]
 		if a.judge(s) && min(before, a.remote[f]) < a.sys.Functionalities[f].AtLeast {
-			a.doubt(a.users[f]...)
+			a.markDirty(a.users[f]...)
 		}
 		a.provided.add(f)
 	})
 	return a.Availability
 }
 
-// settleDoubted starts the fixed point again from the top, for what is doubted and all that depends
+// settleDirty starts the fixed point again from the top, for what is dirty and all that depends
 // on it. To pass on changes alone would never bring back services that need each other.
-func (a *incrementalAvailability) settleDoubted() {
+func (a *incrementalAvailability) settleDirty() {
 	var todo []int
-	a.takeDoubted(func(s int) { todo = append(todo, s) })
+	a.takeDirty(func(s int) { todo = append(todo, s) })
 	if todo == nil {
 		return
 	}
 	seen := make([]bool, len(a.users))
 	for ; len(todo) > 0; todo = todo[1:] {
-		a.doubt(todo[0])
+		a.markDirty(todo[0])
 		if f := a.sys.Software[todo[0]].Functionality; !seen[f] {
 			seen[f], todo = true, append(todo, a.users[f]...)
 			a.provided.add(f)
 		}
 	}
 	a.order = nil
-	a.takeDoubted(func(s int) { a.order = append(a.order, s) })
+	a.takeDirty(func(s int) { a.order = append(a.order, s) })
 	a.settle()
 }
 
-// takeDoubted visits and clears the doubted components, providers first.
-func (a *incrementalAvailability) takeDoubted(visit func(s int)) {
-	for i := range a.doubted {
-		for a.doubted[i] != 0 {
-			bit := bits.TrailingZeros64(a.doubted[i])
-			a.doubted[i] &^= 1 << bit
+// takeDirty visits and clears the dirty components, providers first.
+func (a *incrementalAvailability) takeDirty(visit func(s int)) {
+	for i := range a.dirty {
+		for a.dirty[i] != 0 {
+			bit := bits.TrailingZeros64(a.dirty[i])
+			a.dirty[i] &^= 1 << bit
 			visit(a.sys.ProvidersFirst[64*i+bit])
 		}
 	}

@@ -52,7 +52,7 @@ var everyRule = []string{fencedCopy, cutOffCopy, outvotedCopy, scatteredGroup, r
 
 func oneOf[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
 
-// failover piles the keys of docs/failover.md on a case, far more densely than compare.Random does.
+// failover piles votes, deadlines, links and the like on a case, far more densely than compare.Random does.
 func failover(r *rand.Rand, c *compare.Case) {
 	linked := 65
 	switch r.IntN(8) {

@@ -1,7 +1,7 @@
 package rules_test
 
 // Both engines trust package rules, so it is held against an oracle: the
-// definitions of docs/semantics.md and docs/failover.md, written down as plainly as possible
+// definitions of docs/semantics.md, written down as plainly as possible
 // on the model itself. The oracle calls nothing in rules, and is fit for tiny models only.
 // This file has its hardware: what is live, what reaches what, and what may fail next.
 

@@ -1,13 +1,3 @@
-// Package rules is the meaning of a model on concrete states: which hardware
-// is live, which placements are valid, what is available, which failures may
-// come next, and which actions lead from one placement to another.
-//
-// It follows "Resilience through Automated Adaptive Configuration for
-// Distribution and Replication" (arXiv 2506.10248) and uses its words;
-// docs/semantics.md lists the departures. Every answer of every engine is
-// checked here before it is believed.
-//
-// Hardware, software and functionalities are known by their index in a [System].
 package rules
 
 import (

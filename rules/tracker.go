@@ -169,7 +169,7 @@ func (t *Tracker) note(s int, old, next *Deployment) {
 	t.unsaved.add(s)
 	t.acted.add(s)
 	if t.serving != nil {
-		t.serving.doubt(s)
+		t.serving.markDirty(s)
 	}
 }
 

@@ -1,8 +1,3 @@
-// Package certificate shows by counting that a model is resilient under a scheduler,
-// for every order and every choice. docs/certificate.md has the argument.
-//
-// [Check], in the files named check*.go, is what must be right. It calls nothing in
-// the files of [Find], which only proposes.
 package certificate
 
 import (

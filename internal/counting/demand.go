@@ -104,6 +104,14 @@ func (d *Demand) fixed() rules.Placement {
 	return fixed
 }
 
+// copiesIn takes a result of [Demand.fixed], which is empty for a question without From.
+func copiesIn(fixed rules.Placement, s int) int {
+	if len(fixed) == 0 {
+		return 0
+	}
+	return fixed[s].Copies()
+}
+
 // An Item is one copy that must find room on one of some live computers.
 type Item struct {
 	Software  int
@@ -117,22 +125,16 @@ type Item struct {
 // items lists, by resource and largest first, the copies that every answer has beside the fixed ones.
 func (d *Demand) items(fixed rules.Placement) [][]Item {
 	items := make([][]Item, len(d.sys.Resources))
-	held := func(s int) int {
-		if d.From == nil {
-			return 0
-		}
-		return fixed[s].Copies()
-	}
 	for _, need := range d.Needs {
 		if len(need.Providers) > need.AtLeast {
-			free := need.Providers.Where(func(s int) bool { return held(s) == 0 })
+			free := need.Providers.Where(func(s int) bool { return copiesIn(fixed, s) == 0 })
 			d.addSmallest(items, free, need.AtLeast-(len(need.Providers)-len(free)), need.For)
 			continue
 		}
 		for _, s := range need.Providers {
 			copies, computers := d.leastCopies(s)
 			for _, takes := range d.sys.Software[s].Demands {
-				for range copies - held(s) {
+				for range copies - copiesIn(fixed, s) {
 					items[takes.Resource] = append(items[takes.Resource], Item{s, takes.Amount, computers, need.For, false})
 				}
 			}

@@ -120,12 +120,6 @@ type sizedCopy struct {
 
 // copies lists those that every answer has beside the fixed ones, as [Demand.items] does for each resource.
 func (d *Demand) copies(fixed rules.Placement) (copies []sizedCopy) {
-	held := func(s int) int {
-		if d.From == nil {
-			return 0
-		}
-		return fixed[s].Copies()
-	}
 	add := func(n int, c sizedCopy) {
 		if n > 0 && len(c.takes) > 0 && len(c.Computers) > 0 {
 			copies = append(copies, slices.Repeat([]sizedCopy{c}, n)...)
@@ -135,12 +129,12 @@ func (d *Demand) copies(fixed rules.Placement) (copies []sizedCopy) {
 		if len(need.Providers) == need.AtLeast {
 			for _, s := range need.Providers {
 				n, computers := d.leastCopies(s)
-				add(n-held(s), sizedCopy{Item{Software: s, Computers: computers, For: need.For}, d.sys.Software[s].Demands})
+				add(n-copiesIn(fixed, s), sizedCopy{Item{Software: s, Computers: computers, For: need.For}, d.sys.Software[s].Demands})
 			}
 			continue
 		}
 		// Whichever providers are chosen, each takes the least of each resource that any does.
-		free := need.Providers.Where(func(s int) bool { return held(s) == 0 })
+		free := need.Providers.Where(func(s int) bool { return copiesIn(fixed, s) == 0 })
 		if len(free) == 0 {
 			continue
 		}

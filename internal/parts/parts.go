@@ -1,8 +1,3 @@
-// Package parts splits a model into parts that can be answered apart. Each part has some of the components,
-// and a system of its own with the hardware that bears on those. After an event, the parts that it concerns
-// act one after another, in the order of the split. docs/policies.md has the argument.
-//
-// [Split.Systems] and the methods of [System] are what must be right. What finds a split only proposes.
 package parts
 
 import (

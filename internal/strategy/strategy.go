@@ -1,8 +1,3 @@
-// Package strategy is a policy that is a procedure: after each event, give every component back the copies
-// that it had at the start, each on the first computer where it fits. A certificate shows that this never
-// gets stuck, so no history is visited. docs/policies.md has the argument.
-//
-// [Strategy.Check] and [Strategy.Answer] are what must be right. [Prove] only proposes.
 package strategy
 
 import (

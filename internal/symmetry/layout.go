@@ -10,12 +10,12 @@ import (
 
 // A Layout is a state seen from its computers. Two alike computers are
 // interchangeable in it if they hold the same copies, up to alike components
-// that run nowhere else: those tenants trade names along with their computers.
+// that run nowhere else: those trade names along with their computers.
 type Layout struct {
-	classes *Classes
-	state   rules.State
-	tenants [][]copyOn // by computer, in an order that pairs them off
-	shared  [][]copyOn // by computer: components that also run elsewhere
+	classes   *Classes
+	state     rules.State
+	exclusive [][]copyOn // by computer: components that run nowhere else, in an order that pairs them off
+	shared    [][]copyOn // by computer: components that also run elsewhere
 }
 
 type copyOn struct{ software, role int }
@@ -50,19 +50,19 @@ func (c *Classes) Layout(state rules.State) *Layout {
 	if len(c.Computers)+len(c.Devices) == 0 {
 		return l
 	}
-	l.tenants, l.shared = make([][]copyOn, len(c.hardwareClass)), make([][]copyOn, len(c.hardwareClass))
+	l.exclusive, l.shared = make([][]copyOn, len(c.hardwareClass)), make([][]copyOn, len(c.hardwareClass))
 	for s := range state.Placement {
 		d := &state.Placement[s]
 		computers, lists := computersOf(d), l.shared
 		if len(computers) == 1 {
-			lists = l.tenants
+			lists = l.exclusive
 		}
 		for _, x := range computers {
 			lists[x] = append(lists[x], copyOn{s, role(d, x)})
 		}
 	}
-	for _, tenants := range l.tenants {
-		slices.SortStableFunc(tenants, func(a, b copyOn) int {
+	for _, exclusive := range l.exclusive {
+		slices.SortStableFunc(exclusive, func(a, b copyOn) int {
 			return cmp.Or(cmp.Compare(c.softwareClass[a.software], c.softwareClass[b.software]), cmp.Compare(a.role, b.role))
 		})
 	}
@@ -74,17 +74,17 @@ func (l *Layout) Classes() *Classes { return l.classes }
 
 // Groups returns the groups of two or more interchangeable computers, or stand-alone devices.
 func (l *Layout) Groups() []rules.Set {
-	if l.tenants == nil {
+	if l.exclusive == nil {
 		return nil
 	}
-	signatures, failed := make([][]byte, len(l.tenants)), l.classes.parts(l.state.Failed)
+	signatures, failed := make([][]byte, len(l.exclusive)), l.classes.parts(l.state.Failed)
 	for c := range signatures {
 		class := l.classes.hardwareClass[c]
 		if l.classes.placeOf(c).head != c {
 			class = -c // it goes with its computer, and is in no group
 		}
-		sig := appendNumbers(nil, int64(failed[c]), int64(class), int64(len(l.tenants[c])))
-		for _, t := range l.tenants[c] {
+		sig := appendNumbers(nil, int64(failed[c]), int64(class), int64(len(l.exclusive[c])))
+		for _, t := range l.exclusive[c] {
 			sig = appendNumbers(sig, int64(l.classes.softwareClass[t.software]), int64(t.role))
 		}
 		for _, t := range l.shared[c] {
@@ -95,12 +95,12 @@ func (l *Layout) Groups() []rules.Set {
 	return bySignature(signatures)
 }
 
-// extend renames tenants and own devices along with their computers.
+// extend renames own devices, and components that run nowhere else, along with their computers.
 func (l *Layout) extend(computers Permutation) Renaming {
 	r := Renaming{Computers: l.classes.withOwn(computers.trim())}
 	for c, image := range r.Computers {
-		for i := range min(len(l.tenants[c]), len(l.tenants[image])) {
-			if from, to := l.tenants[c][i].software, l.tenants[image][i].software; from != to {
+		for i := range min(len(l.exclusive[c]), len(l.exclusive[image])) {
+			if from, to := l.exclusive[c][i].software, l.exclusive[image][i].software; from != to {
 				if r.Software == nil {
 					r.Software = Identity(len(l.state.Placement))
 				}
@@ -132,7 +132,7 @@ func (l *Layout) CheckGroups(groups []rules.Set) error {
 func (c *Classes) Twins(state rules.State) (computers, software []rules.Set) {
 	l := c.Layout(state)
 	for _, group := range l.Groups() {
-		if group[0] < len(c.sys.Computers) && len(l.tenants[group[0]]) == 0 {
+		if group[0] < len(c.sys.Computers) && len(l.exclusive[group[0]]) == 0 {
 			computers = append(computers, group)
 		}
 	}
