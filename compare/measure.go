@@ -131,14 +131,7 @@ func sum(levels []engine.Level) *engine.Level {
 	}
 	var total engine.Level
 	for _, l := range levels {
-		total.Variables += l.Variables
-		total.Constraints += l.Constraints
-		total.Clauses += l.Clauses
-		total.Conflicts += l.Conflicts
-		total.SolverCalls += l.SolverCalls
-		total.Refinements += l.Refinements
-		total.Shortcuts += l.Shortcuts
-		total.Time += l.Time
+		total.Add(l)
 	}
 	return &total
 }

@@ -30,6 +30,8 @@ type Fact struct {
 // its refusal rests on the order of actions, which no formula holds.
 var ErrNoCore = search.ErrNoCore
 
+var errScheduler = errors.New("--scheduler has no one formula, so there is none to print and no unsatisfiable core")
+
 // Core returns facts that suffice to refuse a problem, from Z3's unsatisfiable
 // core: the refusal stands with all other facts of these kinds lifted. The list
 // need not be minimal. A deadline is lifted with its critical functionality; links,

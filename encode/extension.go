@@ -36,7 +36,8 @@ type Extension struct {
 	Frame func(Frame)
 	// Reconfiguration is called likewise for each reconfiguration.
 	Reconfiguration func(Reconfiguration)
-	// AtMost is offered each cardinality and capacity constraint; see [z3x.SumForm] for what it must do.
+	// AtMost is offered each cardinality and capacity constraint. It asserts in f that the weights of the
+	// true terms add up to k or less, or returns false to leave that to outlast. [z3x.SumForm] has the details.
 	AtMost func(f *z3x.Formula, ws []z3x.Weighted, k int64) bool
 	// NoLemmas and NoSymmetryBreaking act as those of [Engine] do.
 	NoLemmas, NoSymmetryBreaking bool
@@ -50,6 +51,7 @@ type Extender interface {
 
 // Extend returns an encoding that unrolls as base does, with an extension in place of any that base has.
 // It is exact if base is and exact is true; see [Extension] for what that promises. A nil base is [Lazy].
+// To write its formula to a file, extend [Tree].
 func Extend(base Encoding, name string, exact bool, x Extension) Extender {
 	if base == nil {
 		base = lazy{}
@@ -153,7 +155,9 @@ func (e Engine) wholeFormula(ctx context.Context, p *engine.Problem) (*z3x.Formu
 	for x, ok := base.(*extended); ok; x, ok = base.(*extended) {
 		base = x.Encoding
 	}
-	if _, isLazy := base.(lazy); isLazy {
+	if _, isLazy := base.(lazy); isLazy && base.Name() != h.encoding.Name() {
+		return nil, fmt.Errorf("the %s encoding extends lazy, which has no one formula to print: extend encode.Tree() as well, under another name", h.encoding.Name())
+	} else if isLazy {
 		return nil, errors.New("the lazy encoding has no one formula to print: choose tree or lattice")
 	}
 	b := frames.NewBuilder(ctx, p.System, frames.Options{Definition: p.Definition, Named: true, Salvage: p.Goal == engine.Salvage, Extension: h.extension()})

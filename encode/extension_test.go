@@ -1,6 +1,7 @@
 package encode_test
 
 import (
+	"io"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -70,5 +71,12 @@ func TestAPanicInAnExtensionIsAnError(t *testing.T) {
 		if _, err := e.Solve(t.Context(), engine.NewProblem(fleet(t, 3, 1))); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestAnExtensionOfLazyIsToldHowToHaveAFormula(t *testing.T) {
+	e := encode.Engine{Encoding: encode.Extend(nil, "mine", true, encode.Extension{})}
+	if _, err := e.WriteDIMACS(t.Context(), io.Discard, engine.NewProblem(fleet(t, 3, 1))); err == nil || !strings.Contains(err.Error(), "mine encoding extends lazy") {
+		t.Error(err)
 	}
 }

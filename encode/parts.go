@@ -225,9 +225,6 @@ func (d *division) count(more engine.Stats) {
 		if i == len(d.stats.Levels) {
 			d.stats.Levels = append(d.stats.Levels, engine.Level{Level: l.Level})
 		}
-		sum := &d.stats.Levels[i]
-		sum.Variables, sum.Constraints, sum.SolverCalls = sum.Variables+l.Variables, sum.Constraints+l.Constraints, sum.SolverCalls+l.SolverCalls
-		sum.Clauses, sum.Conflicts, sum.Adders = sum.Clauses+l.Clauses, sum.Conflicts+l.Conflicts, sum.Adders+l.Adders
-		sum.Refinements, sum.Shortcuts, sum.Time = sum.Refinements+l.Refinements, sum.Shortcuts+l.Shortcuts, sum.Time+l.Time
+		d.stats.Levels[i].Add(l)
 	}
 }

@@ -214,3 +214,16 @@ type Level struct {
 	Conflicts   int64         `json:"conflicts"`
 	Adders      int64         `json:"adders,omitempty"` // sums that were too large for the form chosen, and were written with adders
 }
+
+// Add adds the work of another level to l, which keeps its number.
+func (l *Level) Add(other Level) {
+	l.Variables += other.Variables
+	l.Constraints += other.Constraints
+	l.SolverCalls += other.SolverCalls
+	l.Refinements += other.Refinements
+	l.Shortcuts += other.Shortcuts
+	l.Time += other.Time
+	l.Clauses += other.Clauses
+	l.Conflicts += other.Conflicts
+	l.Adders += other.Adders
+}

@@ -1,5 +1,10 @@
 package z3x
 
+import (
+	"cmp"
+	"slices"
+)
+
 // This file spells a sum out in And and Or, in one of the forms that have a file each.
 
 const (
@@ -55,4 +60,11 @@ func (c circuit) atMost(s *sum) (ws []Weighted, k int64) {
 		ws = append(ws, Weighted{input.Not(), s.weights[i].Int64()})
 	}
 	return ws, s.total.Int64() - s.bound.Int64()
+}
+
+// lightestFirst is atMost in order of weight. Like weights side by side make fewer partial sums, and so fewer gates.
+func (c circuit) lightestFirst(s *sum) (ws []Weighted, k int64) {
+	ws, k = c.atMost(s)
+	slices.SortStableFunc(ws, func(a, b Weighted) int { return cmp.Compare(a.Weight, b.Weight) })
+	return ws, k
 }

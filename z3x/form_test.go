@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -206,8 +207,26 @@ func TestAFormThatAllowsTooMuchGivesNoModel(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if satisfiable, err := s.Check(t.Context(), ws[0].Term, ws[1].Term); satisfiable || !errors.Is(err, ErrUnknown) {
+	if satisfiable, err := s.Check(t.Context(), ws[0].Term, ws[1].Term); satisfiable || !errors.Is(err, ErrUnknown) || !strings.Contains(err.Error(), "your own form") {
 		t.Errorf("got %t, %v", satisfiable, err)
+	}
+}
+
+func TestTheOrderOfWeightsAddsNoGates(t *testing.T) {
+	nodes := func(form Form, weights []int64) int {
+		f := NewFormula()
+		var ws []Weighted
+		for _, w := range weights {
+			ws = append(ws, Weighted{f.Var(""), w})
+		}
+		_, s := f.sumOf(f.AtMost(ws, 20))
+		return len(newCircuit(s, form).nodes)
+	}
+	mixed := slices.Repeat([]int64{8, 1, 4, 2}, 5)
+	for _, form := range []Form{SequentialCounter, Totalizer} {
+		if got, want := nodes(form, mixed), nodes(form, slices.Sorted(slices.Values(mixed))); got != want {
+			t.Errorf("%v has %d nodes, and %d if the weights are sorted", form, got, want)
+		}
 	}
 }
 

@@ -71,7 +71,7 @@ func (f *Formula) Size() (variables, constraints int) {
 	return f.variables, len(f.gates) + len(f.assertions)
 }
 
-// Var returns a fresh variable. The name appears only in SMT-LIB output, and
+// Var returns a fresh variable. The name appears only in written formulas, and
 // may be empty or repeated.
 func (f *Formula) Var(name string) Term {
 	f.variables++

@@ -5,7 +5,7 @@ package z3x
 
 // sequentialCounter makes only the registers that bear on the result, or reports that they are too many.
 func (c circuit) sequentialCounter(s *sum) (Term, bool) {
-	ws, k := c.atMost(s)
+	ws, k := c.lightestFirst(s)
 	first := make([]int64, len(ws)+1) // the weight of the first i
 	for i, w := range ws {
 		first[i+1] = first[i] + w.Weight

@@ -232,10 +232,14 @@ func (s *Solver) readModel(assumptions []Term) error {
 		}
 	}
 	s.model.reset(trueVariables)
-	if !s.model.all(fl.formula.assertions) || !s.model.all(assumptions) {
-		return fmt.Errorf("%w: the model from %s does not satisfy the formula", ErrUnknown, s.backend.name())
+	if s.model.all(fl.formula.assertions) && s.model.all(assumptions) {
+		return nil
 	}
-	return nil
+	err = fmt.Errorf("%w: the model from %s does not satisfy the formula", ErrUnknown, s.backend.name())
+	if fl.own != nil {
+		err = fmt.Errorf("%w; check that your own form of sums allows no sum above its bound", err)
+	}
+	return err
 }
 
 func (s *Solver) readCore(assumptions []Term) error {

@@ -10,7 +10,7 @@ import (
 
 // totalizer builds the tree, or reports that it is too large.
 func (c circuit) totalizer(s *sum) (Term, bool) {
-	ws, k := c.atMost(s)
+	ws, k := c.lightestFirst(s)
 	budget := mostNodes
 	// Sums above k are all alike, and one that the other leaves cannot bring above k is left out.
 	var outputs func(ws []Weighted) (sums []Weighted, weight int64)

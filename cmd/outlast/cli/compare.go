@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"iter"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -41,7 +43,11 @@ A run that reaches --time-limit is a timeout. The summary gives models solved, t
 
 An engine is named as in the table, or as
 ENCODING[/no-shortcuts][/FORM][/no-lemmas][/no-symmetry-breaking][/solver], where FORM is
-a value of solve's --cardinality. Each of these parts turns the shortcuts off.
+a value of solve's --cardinality. Each of these parts turns the shortcuts off. With them on,
+few questions reach a formula, so test an encoding of your own as NAME/no-shortcuts.
+
+For models, take --random ones, which are small, or those that the examples command prints.
+The script bench/generate, in the source and beside the installed manual, prints large ones.
 
   outlast compare car.yaml cluster.yaml --recoveries
   outlast compare --random 500 --seed 1
@@ -245,7 +251,7 @@ func (r *compareRun) saveShrunk(ctx context.Context, o compare.Outcome) (path st
 		path = filepath.Join(r.folder, fmt.Sprintf("disagreement-%d.yaml", n))
 	}
 	err := atomicfile.Write(path, func(w io.Writer) error {
-		_, err := w.Write(small.YAML(report.Disagreements))
+		_, err := w.Write(r.withCommand(small.YAML(report.Disagreements)))
 		return err
 	})
 	if err != nil {
@@ -253,4 +259,16 @@ func (r *compareRun) saveShrunk(ctx context.Context, o compare.Outcome) (path st
 		return ""
 	}
 	return path
+}
+
+// withCommand completes the command at the head of a shrunk model, so that it runs the same engines.
+func (r *compareRun) withCommand(model []byte) []byte {
+	words := []string{"compare", "FILE"}
+	if len(r.engines) > 0 {
+		words = append(words, "--engines", strings.Join(r.engines, ","))
+	}
+	if r.solver != nil {
+		words = append(words, "--solver", text.Shell(append([]string{r.solver.Path}, r.solver.Args...)...))
+	}
+	return bytes.Replace(model, []byte("outlast compare FILE"), []byte(text.Printable(programName()+" "+text.Shell(words...))), 1)
 }

@@ -138,7 +138,22 @@ func (r *compareRun) choosePanel() (err error) {
 	case !r.keys && n < 2:
 		return errors.New("--engines: name at least two")
 	}
+	for _, name := range untested(r.panel.Entrants, program.Encodings) {
+		r.warn("shortcuts settle most questions before the %s encoding is used: to test it, name %[1]s/%s", name, noShortcutsPart)
+	}
 	return nil
+}
+
+// untested returns the names of the encodings that are entered only with the shortcuts on.
+func untested(entrants []compare.Entrant, encodings []encode.Encoding) (names []string) {
+	for _, encoding := range encodings {
+		name := encoding.Name()
+		if slices.ContainsFunc(entrants, func(e compare.Entrant) bool { return e.Name == name }) &&
+			!slices.ContainsFunc(entrants, func(e compare.Entrant) bool { return strings.HasPrefix(e.Name, name+"/") }) {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // namedEntrants keeps the user's order in an experiment. Otherwise those of the

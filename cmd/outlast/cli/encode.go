@@ -25,8 +25,9 @@ const (
 var encodeCommand = command{
 	name: "encode", args: "MODEL", summary: "print the formula of an eager encoding as SMT-LIB 2, DIMACS or OPB",
 	help: `Prints the formula that asks for a resilient state, for any SMT, SAT or pseudo-Boolean solver. It
-leaves out the order of actions, so sat alone does not prove resilience. The lazy encoding has no
-one formula. In DIMACS and OPB, comments give the names of the numbered variables.
+leaves out the order of actions, so sat alone does not prove resilience. With tree, unsat proves
+that the model is not resilient. The lazy encoding has no one formula, nor has one that extends it.
+In DIMACS and OPB, comments give the names of the numbered variables.
 
   outlast encode car.yaml | z3 -in
   outlast encode car.yaml --format dimacs --map names.json | cadical`,

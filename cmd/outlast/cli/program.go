@@ -2,13 +2,16 @@ package cli
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 
 	"github.com/outlast/outlast/encode"
 )
 
-// A Program is what one build of the command line adds to it.
+// A Program is what one build of the command line adds to it. If it adds encodings,
+// its help calls it by the name of its file.
 type Program struct {
 	// Version is what the version command prints. Empty is the version of outlast's module.
 	Version string
@@ -33,6 +36,23 @@ func (p Program) validate() error {
 		taken[name] = true
 	}
 	return nil
+}
+
+// name returns what a user types to run the program. Plain outlast lacks its encodings.
+func (p Program) name() string {
+	if len(p.Encodings) == 0 {
+		return "outlast"
+	}
+	return filepath.Base(os.Args[0])
+}
+
+// inHelp puts the program's name into the command lines of a help text.
+func (p Program) inHelp(help string) string {
+	var pairs []string
+	for _, before := range []string{"  ", "| ", "'", "Usage: "} {
+		pairs = append(pairs, before+"outlast ", before+p.name()+" ")
+	}
+	return strings.NewReplacer(pairs...).Replace(help)
 }
 
 // program is set once, by Main.

@@ -192,16 +192,7 @@ func (w *worker) level(i int) *engine.Level {
 func (w *worker) absorb(other *worker) {
 	w.work += other.work
 	for i, l := range other.levels {
-		sum := w.level(i)
-		sum.Variables += l.Variables
-		sum.Constraints += l.Constraints
-		sum.SolverCalls += l.SolverCalls
-		sum.Refinements += l.Refinements
-		sum.Shortcuts += l.Shortcuts
-		sum.Time += l.Time
-		sum.Clauses += l.Clauses
-		sum.Adders += l.Adders
-		sum.Conflicts += l.Conflicts
+		w.level(i).Add(l)
 	}
 }
 

@@ -112,9 +112,9 @@ func (f *constraints) atLeast(terms []Term, bound int64) Literal {
 	case len(c.Terms) == 1:
 		return c.Terms[0].Literal
 	}
-	key, negated := binary.AppendVarint(nil, c.Bound), make([]Term, len(c.Terms))
-	for i, t := range c.Terms {
-		key, negated[i] = binary.AppendVarint(binary.AppendVarint(key, int64(t.Literal)), t.Weight), Term{-t.Literal, t.Weight}
+	key, negated := binary.AppendVarint(nil, c.Bound), make([]Term, 0, len(c.Terms)+1)
+	for _, t := range c.Terms {
+		key, negated = binary.AppendVarint(binary.AppendVarint(key, int64(t.Literal)), t.Weight), append(negated, Term{-t.Literal, t.Weight})
 	}
 	gate, known := f.gates[string(key)]
 	if !known {

@@ -15,10 +15,10 @@ import (
 	"github.com/outlast/outlast/rules"
 )
 
-// These limits are part of the format: a proof within them is checked the same by every release.
 // ErrTooLarge means that a table passes a limit of the checker.
 var ErrTooLarge = errors.New("its table is too large")
 
+// These limits are part of the format: a proof within them is checked the same by every release.
 const (
 	// MostWeight bounds a weight, and what a bin holds. The sum of two does not overflow.
 	MostWeight    = 1 << 60
