@@ -1,7 +1,3 @@
-// Package compare holds engines against each other, on given models or on seeded
-// random ones, times them, and shrinks a model on which they disagree.
-//
-// It knows engines only as [engine.Engine], so a test can enter a faulty one.
 package compare
 
 import (

@@ -1,6 +1,3 @@
-// Package encode is the main engine: it writes states as Boolean constraints
-// for Z3, and unrolls the recursive definition of resilience over them.
-// docs/engines.md describes it, and how to add an [Encoding].
 package encode
 
 import (

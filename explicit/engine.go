@@ -1,10 +1,3 @@
-// Package explicit decides resilience by enumerating states. It is the search of
-// "Resilience through Automated Adaptive Configuration for Distribution and
-// Replication" (arXiv 2506.10248), made exact, and knows no solver.
-//
-// It is exponential in the number of computers, and gives up early on large
-// models. In return it can list and count all starts, rank them by any function,
-// and vouch for the other engine, with which it shares no search.
 package explicit
 
 import (

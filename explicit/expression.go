@@ -38,7 +38,8 @@ type facts struct {
 
 // CompileRank turns an expression in the language of github.com/expr-lang/expr
 // into a Rank. Its value is a number or a truth value, or a list of them in
-// lexicographic order. docs/explicit.md lists the names it may use.
+// lexicographic order. docs/researchers.md lists the names it may use. True is 1, cores
+// are in whole cores and ram is in bytes. primary is "" for a component that has none.
 func CompileRank(sys *rules.System, expression string) (Rank, error) {
 	names := &nameChecker{evaluator: evaluator{sys: sys}}
 	program, err := expr.Compile(expression, expr.Env(facts{}), expr.DisableBuiltin("now"), expr.Patch(names))

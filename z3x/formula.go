@@ -5,7 +5,15 @@
 // checks every model against the graph before it reports one.
 //
 // The default back end is a binding to the system's libz3. The build tag goz3
-// selects github.com/mitchellh/go-z3 in its place.
+// selects github.com/mitchellh/go-z3 in its place. It must be linked with
+// -ldflags=-extld=scripts/link-goz3, by an absolute path, as go-z3 asks for a libz3.a that it lacks.
+//
+// The package guards against these faults of Z3 4.8.12, each with a test:
+//   - Used incrementally, it can refute a satisfiable formula that has cardinality
+//     constraints. Sums are sent in a form that avoids that code.
+//   - It can answer wrongly after an interrupt, so an interrupted solver is never used again.
+//   - Its interface takes 32-bit weights. Larger ones go through its parser, and are never rounded.
+//   - It ignores its memory limit during search, so the limit is polled.
 package z3x
 
 import (

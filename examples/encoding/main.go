@@ -2,6 +2,8 @@
 //
 //	go run . solve --encoding copies --no-shortcuts MODEL
 //	go run . compare --random 100 --engines explicit,lazy,copies/no-shortcuts
+//
+// This file alone is enough for a module of your own: see docs/researchers.md.
 package main
 
 import (

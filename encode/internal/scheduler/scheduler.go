@@ -1,4 +1,4 @@
-// Package scheduler asks Z3 for a scheduler's worst run. docs/engines.md describes it.
+// Package scheduler asks Z3 for a scheduler's worst run. The documentation of package encode describes it.
 //
 // Unlike in package frames, the failed sets are unknown too, and a model of the formula is a
 // loss. So the formula may admit more than the rules do, and never less: what it admits
