@@ -31,6 +31,13 @@
 // With --recoveries, histories come back to earlier states. A state that is being explored is then assumed
 // safe. When one loses, the answers that led to it are replaced, and the walk is repeated until it loses none.
 //
+// Each query has a small formula of its own, in place of one solver with failures as assumptions. With the failed
+// set and the old placement known, most of a frame folds away before Z3 sees it. The order of actions is searched
+// in Go, as it seldom matters and its length has no known bound.
+//
+// The policy is made after the proof. The search proves safety for states without their restartable components,
+// which are few. A policy needs whole states, and prefers steps that disturb little.
+//
 // # Spread, networks, deadlines and startRequires
 //
 //   - spread: It holds in a start that outlast chooses, and at the end of each reconfiguration for each

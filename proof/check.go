@@ -8,6 +8,7 @@ import (
 
 	"github.com/outlast/outlast/internal/failures"
 	"github.com/outlast/outlast/internal/fingerprint"
+	"github.com/outlast/outlast/internal/keys"
 	"github.com/outlast/outlast/proof/internal/clausal"
 	"github.com/outlast/outlast/proof/internal/count"
 	"github.com/outlast/outlast/rules"
@@ -23,7 +24,7 @@ func (e *RefusalError) Unwrap() error { return e.Err }
 
 var (
 	// ErrOtherModel is the cause of a [RefusalError] for a proof with another model's fingerprint.
-	ErrOtherModel = errors.New("it was made for another model, or the model has changed since")
+	ErrOtherModel = errors.New("it was made for another model, or the model has changed since; solve it again")
 	// ErrTooLarge marks a proof that passes a limit of the checker, and so may or may not hold.
 	ErrTooLarge = errors.New("the proof is too large to check")
 )
@@ -52,6 +53,9 @@ func (p *Proof) Check(ctx context.Context, sys *rules.System) error {
 }
 
 func (p *Proof) check(ctx context.Context, sys *rules.System) error {
+	if err := keys.Check(sys.Model, keys.Proof); err != nil {
+		return err
+	}
 	f := &p.file
 	if f.Model != fingerprint.Of(sys) {
 		return ErrOtherModel

@@ -108,6 +108,6 @@ func (p *Proof) Reason() string {
 	case len(f.Clausal.Moves) == 0:
 		return "The critical functionalities cannot all be available at the start."
 	default:
-		return "The critical functionalities cannot be kept available through the " + text.Count(len(f.Clausal.Moves), "event", "events") + " that the proof lists."
+		return "The critical functionalities cannot be kept available through " + f.Clausal.DescribeMoves() + "."
 	}
 }

@@ -2,7 +2,8 @@
 //
 // A [Formula] is a graph of gates kept in Go. A [Solver] turns the part of it
 // that is asserted or assumed into clauses and sums, sends those to Z3, and
-// checks every model against the graph before it reports one.
+// checks every model against the graph before it reports one. So both back ends
+// and all written formats have one source.
 //
 // The default back end is a binding to the system's libz3. The build tag goz3
 // selects github.com/mitchellh/go-z3 in its place. It must be linked with

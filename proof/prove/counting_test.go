@@ -52,7 +52,7 @@ func TestCountingProvesAtAnySize(t *testing.T) {
 				"software:\n" + lines(79, func(i int) string { return fmt.Sprintf("  s%d: {cores: %dm}\n", i, 3000+5*i) }) +
 				oneCrash + "critical:\n" + lines(79, func(i int) string { return fmt.Sprintf("  - s%d\n", i) }),
 			old: "spare: {cores: 1m}", new: "spare: {cores: 4}",
-			want: "After the crash of n39, there is no room for 79 copies of s78, s77, s76 and 76 more within the limits on cores.",
+			want: "After the crash of n39, there is no room for 79 copies in all (of s78, s77, s76 and 76 more) within the limits on cores.",
 		},
 		{
 			name: "two resources",

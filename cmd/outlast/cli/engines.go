@@ -11,6 +11,7 @@ import (
 	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
+	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"
 	"github.com/outlast/outlast/z3x"
 )
@@ -65,7 +66,8 @@ func (o *solveOptions) encodingFlags(encoding string) *solveOptions {
 	for _, form := range z3x.Forms() {
 		forms = append(forms, form.String())
 	}
-	choiceFlag(o.flags, &o.cardinality, "cardinality", forms, "smt: the form of counts and capacities; where only clauses will do, pb means circuit")
+	choiceFlag(o.flags, &o.cardinality, "cardinality", forms,
+		"smt: write counts and capacities in `FORM`: "+text.Or(forms)+". Where only clauses will do, pb means circuit")
 	return o
 }
 

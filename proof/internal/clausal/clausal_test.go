@@ -15,7 +15,7 @@ import (
 	"github.com/outlast/outlast/z3x"
 )
 
-var seeds = flag.Uint64("seeds", 120, "how many random models to hold the formula against")
+var seeds = flag.Uint64("seeds", 112, "how many random models to hold the formula against")
 
 // An observation is what package rules allows after one event in one state.
 type observation struct {
@@ -178,7 +178,11 @@ func TestTheFormulaAdmitsAllThatTheRulesAllow(t *testing.T) {
 	var observations []observation
 	targets := 0
 	for seed := range *seeds {
-		for _, o := range observe(t, seed) {
+		seen := observe(t, seed)
+		if seed%4 == 0 { // of the family for deadlines, whose times seldom decide anything elsewhere
+			seen = append(seen, observe(t, 18+24*(*seeds+seed))...)
+		}
+		for _, o := range seen {
 			if refused := o.refusal(t, z3, compile(&o)); refused != "" {
 				t.Errorf("%s: the formula excludes %s", o.Name, refused)
 			}
@@ -208,4 +212,16 @@ func (o *observation) differs(t *testing.T, a, b *rules.System) bool {
 		both[i] = f.Constraints
 	}
 	return !slices.EqualFunc(both[0], both[1], func(c, d Constraint) bool { return c.Bound == d.Bound && slices.Equal(c.Terms, d.Terms) })
+}
+
+func TestDescribeMoves(t *testing.T) {
+	a, b := Move{Hardware: []string{"a", "b"}}, Move{Frame: 1, Recover: true, Hardware: []string{"b"}}
+	for want, moves := range map[string][]Move{
+		"the crash of a and b, then the recovery of b":                                            {a, b},
+		"every history that the proof lists, the first of which begins with the crash of a and b": {a, a},
+	} {
+		if got := (&Proof{Moves: moves}).DescribeMoves(); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
 }

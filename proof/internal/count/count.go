@@ -5,7 +5,7 @@
 //
 // Each step is a fact about every resilient state that the events can lead to. The steps leave
 // out rules that only forbid (deadlines, startRequires, the reach of links, the order of
-// actions), which is sound because more states would then do. proof/keys_test.go lists the keys
+// actions), which is sound because more states would then do. Package internal/keys lists the keys
 // of a model for which that was considered.
 package count
 

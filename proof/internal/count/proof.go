@@ -126,10 +126,13 @@ func (p *Proof) describeContradiction() string {
 		for _, it := range items {
 			names, n = append(names, it.Software...), n+it.Count
 		}
-		if n == 1 {
+		switch {
+		case n == 1:
 			return "a copy of " + listed(names)
+		case len(names) == 1:
+			return fmt.Sprintf("%d copies of %s", n, names[0])
 		}
-		return fmt.Sprintf("%d copies of %s", n, listed(names))
+		return fmt.Sprintf("%d copies in all (of %s)", n, listed(names))
 	}
 	switch c := &p.Contradiction; {
 	case c.Placement:
