@@ -31,7 +31,7 @@ Exit codes:
   0  resilient, or the command did its job
   1  not resilient, or another answer of no
   2  bad usage, bad input, or a file that cannot be written
-  3  unknown: a limit or an interrupt came before a verdict
+  3  unknown: a limit, an interrupt or a caveat stood in the way of a verdict
   4  a fault in outlast
 
 A MODEL of - is standard input. 'outlast COMMAND --help' says more. To begin:
