@@ -1,6 +1,6 @@
 # A multicopter with a PX4 flight controller and a Linux companion computer.
 #
-# Lesson: power, redundant sensors, and a failsafe of lower quality. After any two
+# It shows power, redundant sensors, and a failsafe of lower quality. After any two
 # faults the drone is still under control, though it may have to give up its mission.
 #
 # The structure follows the PX4 User Guide (Pixhawk 6X, Offboard Mode, Safety

@@ -1,6 +1,6 @@
-# Four mobile robots that run the ROS 2 navigation stack and share a map, with a base station.
+# Four ROS 2 robots that navigate by a shared map, with a base station.
 #
-# Lesson: software that must be local, "two of four are enough", and a quorum that
+# It shows software that must be local, "two of four are enough", and a quorum that
 # is rebuilt between failures. The team may lose any two computers, one after the other.
 #
 # The structure follows the Nav2 documentation (Navigation Concepts). The shared map

@@ -1,6 +1,6 @@
 # A web shop on six nodes in three zones.
 #
-# Lesson: failure domains, and the three ways in which software survives: stateless
+# It shows failure domains, and the three ways in which software survives: stateless
 # tiers restart elsewhere, a Raft store keeps a majority, and a database promotes its
 # standby. The shop stays open through the loss of any one node or zone, and with
 # --recoveries through any number of them, if each is repaired before the next.

@@ -1,7 +1,7 @@
-# A self-driving car with a zonal architecture: four central computers, two safety
-# controllers and four zone controllers, on an Ethernet ring of six switches.
+# A self-driving car with ten computers on an Ethernet ring of six switches.
+# It has four central computers, two safety controllers and four zone controllers.
 #
-# Lesson: links and fencing, counted sensors, priorities, deadlines and upTo. After any
+# It shows links and fencing, counted sensors, priorities, deadlines and upTo. After any
 # one fault the car drives on. After any second it stops safely. Braking and steering
 # never have a gap.
 #

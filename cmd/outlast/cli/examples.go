@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"strings"
@@ -14,8 +15,10 @@ import (
 var examplesCommand = command{
 	name: "examples", args: "[NAME]", summary: "list the built-in models, or print one",
 	help: `Lists the names of the built-in models, one a line. With a name, prints that model.
+Its comments explain the keys, and most suggest a change to try.
 
-  outlast examples driving-laptop > car.yaml`,
+` + describeExamples() + `
+  outlast examples rover > rover.yaml`,
 	words: models.Examples(),
 	define: func(s *invocation, flags *pflag.FlagSet) action {
 		s.jsonFlag(flags)
@@ -34,4 +37,15 @@ func (s *invocation) examples(_ context.Context, args []string) error {
 		return fmt.Errorf("there is no example %q: use %s", name, text.Or(names))
 	}
 	return s.print(map[string]string{"name": name, "yaml": string(model)}, func() { fmt.Fprintf(s.stdout, "%s", model) })
+}
+
+// describeExamples returns a line for each example, with the comment that its file begins with.
+func describeExamples() string {
+	var lines strings.Builder
+	for _, name := range models.Examples() {
+		model, _ := models.Example(name)
+		first, _, _ := bytes.Cut(model, []byte("\n"))
+		fmt.Fprintf(&lines, "  %-16s %s\n", name, bytes.TrimPrefix(first, []byte("# ")))
+	}
+	return lines.String()
 }

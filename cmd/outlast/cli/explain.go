@@ -28,7 +28,11 @@ Once the verdict is known it works for 8 seconds at most, or until --timeout if
 that is given, and marks what it had no time to make minimal. The exit code is
 that of solve.
 
-With --apply K it prints the model with mend K made instead, and exits with 0.
+A mend is one change, and is listed only once the changed model was solved. A model with
+two faults may have none: change one of the lines that conflict, and explain it again.
+
+With --apply K it prints the model with mend K made instead, and exits with 0. Give the
+same flags as for the list, and save it under a new name: > would empty the model first.
 
   outlast explain shop.yaml
   outlast explain shop.yaml --apply 2 > mended.yaml

@@ -47,6 +47,9 @@ func (r *simulateRun) answerLine(ctx context.Context, line string) error {
 	if strings.EqualFold(line, "status") {
 		return printLine(r.invocation, r.lastLine())
 	}
+	if strings.Contains(line, "\x00") {
+		return r.refuseLine(errors.New("the line is not UTF-8 text; it may be UTF-16"))
+	}
 	events, err := r.parseEvents(line)
 	if err != nil {
 		return r.refuseLine(err)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"time"
@@ -28,6 +27,11 @@ var reportCommand = command{
 	help: `Solves the model, or checks a policy for it, and writes a page that needs no network: the verdict
 and what it rests on, the system as a picture in which hardware can be failed, and for a refusal
 the losing history and what would mend it. Exits as solve does, and writes the page for any verdict.
+A policy that fails its check gets no page, and the exit code is 1.
+
+A model has many good policies. Use --policy or --save-policy, so that the page shows the one you
+deploy. A page holds about 12 MB of answers; beyond that it keeps those nearest the start, and says so.
+For a page of cut sets and probabilities, see 'outlast audit --help'.
 
   outlast report car.yaml -o car.html --recoveries --save-policy car.policy.json
   outlast report car.yaml -o car.html --policy car.policy.json
@@ -102,20 +106,13 @@ func (r *reportRun) checkUsage() error {
 		return errors.New("-o FILE is required; - is standard output")
 	case r.outputPath == "-" && r.json:
 		return errors.New("--json and the page cannot both go to standard output")
-	case r.savePath != "" && samePath(r.savePath, r.outputPath):
+	case r.savePath != "" && atomicfile.Same(r.savePath, r.outputPath):
 		return errors.New("-o and --save-policy name the same file")
 	}
 	if err := checkOutput(r.savePath, r.modelPath, r.policyPath); err != nil || r.outputPath == "-" {
 		return err
 	}
 	return checkOutput(r.outputPath, r.modelPath, r.policyPath)
-}
-
-// samePath compares paths of files that need not exist yet.
-func samePath(a, b string) bool {
-	folderA, errA := os.Stat(filepath.Dir(a))
-	folderB, errB := os.Stat(filepath.Dir(b))
-	return errA == nil && errB == nil && os.SameFile(folderA, folderB) && filepath.Base(a) == filepath.Base(b)
 }
 
 func (r *reportRun) solved(ctx context.Context) (s report.Subject, err error) {
@@ -179,10 +176,11 @@ func (r *reportRun) checkFlagsAgree(p *policy.Policy) error {
 	return nil
 }
 
+// reportJSON is what report --json prints.
 type reportJSON struct {
 	verdictKeys
 	Output  string `json:"output"`
-	Partial bool   `json:"partial"`
+	Partial bool   `json:"partial"` // the page holds only some of the policy's answers
 	scopeJSON
 	About provenance.About `json:"about"`
 }
@@ -217,6 +215,6 @@ func (r *reportRun) deliver(page *report.Page, s report.Subject) error {
 	if s.Result.Verdict == engine.Resilient {
 		r.printOptimism(p.Definition)
 	}
-	fmt.Fprintln(r.stdout, s.About)
+	r.printAbout(s.About)
 	return nil
 }

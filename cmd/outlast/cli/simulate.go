@@ -20,13 +20,22 @@ import (
 
 var simulateCommand = command{
 	name: "simulate", args: "MODEL [EVENT...]", summary: "follow a policy through failures and recoveries",
-	help: `Verifies a policy, then gives its answer to each event, such as fail:ecu0,ecu1 or recover:ecu0.
-Where the policy has none, it searches for one. It prefers a resilient state, then one with all
-critical functionalities available, then one with as many of them as possible. It misses a
-deadline rather than leave a functionality down, and says so.
+	help: `Verifies a policy, then gives its answer to each event. It detects no failure and carries out nothing.
+
+  fail:a,b        a and b crash together; what needs them or has its power from them goes down too
+  fail:a fail:b   a crashes, the actions are carried out, and then b crashes
+  recover:a       a comes back
+
+Where the policy has no answer, it searches for one. It prefers a resilient state, then one with all
+critical functionalities available, then one with as many of them as possible. It misses a deadline
+rather than leave a functionality down, and may stop the last copy of a stateful component that is
+not pinned; it says so. It follows the policy again once it is in a state that the policy knows.
+
+Exits 0 if every event was answered, even if a functionality was lost; 1 if the policy is wrong;
+and 3 if a search was cut short or a caveat of the model blocks.
 
 With --follow it reads an event a line from standard input and answers each with a line of JSON.
-The line "status" repeats the last answer.
+A bad line gets an error and changes nothing. The line "status" repeats the last answer.
 
   outlast simulate car.yaml --policy car.policy.json fail:ecu0 recover:ecu0
   outlast simulate car.yaml --policy car.policy.json --follow --state car.state.json`,

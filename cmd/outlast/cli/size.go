@@ -27,7 +27,9 @@ var sizeCommand = command{
 For --cheapest, imported nodes are grouped into pools by instance type and zone.
 
 A value that is not decided in 20 seconds, or in its share of --timeout, is passed
-over, and the answer says so. The exit code is 1 if no value is resilient.
+over, and the answer says so. Exits 0 with a value, 1 if no value is resilient, and
+3 otherwise. A model's placement stays as it is. --failures leaves the other bounds as they
+are, and --headroom makes the new components critical.
 
   outlast size shop.yaml --computers node
   outlast size shop.yaml --failures computer

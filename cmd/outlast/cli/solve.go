@@ -8,24 +8,26 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/outlast/outlast/analysis/assumptions"
 	"github.com/outlast/outlast/analysis/explain"
 	"github.com/outlast/outlast/cmd/outlast/internal/terminal"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
-	"github.com/outlast/outlast/models"
-	"github.com/outlast/outlast/rules"
 )
 
 var solveCommand = command{
 	name: "solve", args: "MODEL", summary: "give the verdict and the best resilient placement",
 	help: `Finds the best placement from which the critical functionalities survive every allowed
 sequence of failures, or proves that there is none. If the model has a placement, judges that.
-Ctrl-C and --timeout print the best answer so far. Exits 0 if resilient, 1 if not, 3 if unknown.
-While a caveat of the model blocks, a yes is unknown; --accept lifts that.
---proof saves a proof of "not resilient", which outlast verify checks without a solver. If none is
-found, solve says why, keeps its verdict and writes no file.
-For a large model the text is a summary; --full prints the whole answer.
+Exits 0 if resilient, 1 if not, 3 if unknown. 'outlast examples' has models to start from.
+
+In the quality, qos counts the preferred components that serve, and cost all copies.
+Without --policy only the start is optimised: the steps shown are valid, but may not be the best.
+Ctrl-C and --timeout print the best answer so far. Beyond 100 components or 40 computers the text
+is a summary; --full prints the whole answer.
+
+--policy saves the steps after every sequence of failures, and --proof a proof of "not resilient".
+'outlast verify' checks either without a solver. If no proof is found, the verdict still stands.
+While a caveat of the model blocks, a yes is unknown, but its policy is written; --accept lifts that.
 
   outlast solve car.yaml
   outlast solve car.yaml --recoveries --policy car.policy.json
@@ -148,66 +150,4 @@ func (r *solveRun) search(ctx context.Context) (err error) {
 		r.listing = *l.listing.Load()
 	}
 	return err
-}
-
-type solveJSON struct {
-	verdictKeys
-	scopeJSON
-	Quality   *qualityJSON     `json:"quality,omitempty"`
-	Optimal   *bool            `json:"optimal,omitempty"`
-	Placement models.Placement `json:"placement,omitzero"`
-	Proof     string           `json:"proof,omitempty"`
-	Policy    string           `json:"policy,omitempty"` // in words, unless it is one table
-	*assumptionsJSON
-	Classes         []classJSON    `json:"classes,omitempty"`
-	ClassesCutShort string         `json:"classesCutShort,omitempty"`
-	ProofFile       *proofFileJSON `json:"proofFile,omitempty"`
-	Stats           *statsJSON     `json:"stats,omitempty"`
-}
-
-// scopeJSON says which question was answered.
-type scopeJSON struct {
-	Definition rules.Definition `json:"definition"`
-	Optimistic bool             `json:"optimistic"`
-	Failed     []string         `json:"failed,omitempty"`
-}
-
-func newScopeJSON(def rules.Definition, failed []string) scopeJSON {
-	return scopeJSON{def, len(assumptions.Optimistic(def)) > 0, failed}
-}
-
-// assumptionsJSON has what a "resilient" rests on twice: as sentences, and as lists of names.
-type assumptionsJSON struct {
-	Assumptions []string                `json:"assumptions"`
-	RestsOn     assumptions.Assumptions `json:"restsOn"`
-}
-
-func newAssumptionsJSON(a assumptions.Assumptions) *assumptionsJSON {
-	return &assumptionsJSON{a.Sentences(), a}
-}
-
-type statsJSON struct {
-	engine.Stats
-	Time time.Duration `json:"nanoseconds"`
-}
-
-// verdictJSON has the keys that do not depend on the verdict.
-func (r *solveRun) verdictJSON() solveJSON {
-	out := solveJSON{verdictKeys: newVerdictKeys(r.problem, r.result, r.deadNodes), scopeJSON: newScopeJSON(r.options.definition, r.options.failed)}
-	if out.ProofFile = r.proofFile; r.stats {
-		out.Stats = &statsJSON{r.result.Stats, r.elapsed}
-	}
-	return out
-}
-
-func (r *solveRun) asJSON() solveJSON {
-	out := r.verdictJSON()
-	if r.result.Verdict == engine.Resilient {
-		out.Quality, out.Optimal = r.quality(r.result.Start, r.result.Quality), &r.result.Optimal
-		out.Placement = r.problem.System.NamePlacement(r.result.Start.Placement)
-		out.assumptionsJSON = newAssumptionsJSON(assumptions.Of(r.result.Policy))
-		out.Policy = kindOfPolicy(r.result.Policy)
-		out.Classes, out.ClassesCutShort = r.classesJSON(), r.listing.Incomplete
-	}
-	return out
 }

@@ -68,7 +68,9 @@ func (r *solveRun) findProof(ctx context.Context) (*proof.Proof, error) {
 
 func (r *solveRun) printProofFile() {
 	switch f := r.proofFile; {
-	case f == nil || r.result.Verdict != engine.NotResilient:
+	case f == nil:
+	case r.result.Verdict != engine.NotResilient:
+		fmt.Fprintln(r.stdout, "\nNo proof was written: --proof is for the verdict \"not resilient\".")
 	case f.Written:
 		fmt.Fprintf(r.stdout, "\nWrote %s: %s.\n", text.Printable(f.Path), f.Kind)
 		fmt.Fprintln(r.stdout, "To check it:", text.Shell("outlast", "verify", r.modelArgument(), "--proof", f.Path))

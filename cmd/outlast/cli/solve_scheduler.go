@@ -30,11 +30,11 @@ func (r *solveRun) printScheduled(ctx context.Context) (err error) {
 		return r.printScheduledJSON(grounds, history, planner)
 	}
 	r.printVerdict()
-	if history == nil {
+	if r.result.Verdict == engine.Resilient {
 		text.Wrap(r.stdout, "Proof: ", text.Printable(r.result.Proof))
 		r.printGrounds(grounds)
 	} else {
-		text.Section(r.stdout, "What it covers", r.covers())
+		text.Section(r.stdout, whatWasAsked, r.covers())
 		r.printWhy(history)
 		fmt.Fprintln(r.stdout)
 		text.Wrap(r.stdout, "", planner.inWords(p))
@@ -47,7 +47,7 @@ func (r *solveRun) printScheduled(ctx context.Context) (err error) {
 // printScheduledJSON gives a refusal the keys that explain has for its history.
 func (r *solveRun) printScheduledJSON(grounds assumptions.Assumptions, history *explain.History, planner plannerAnswer) error {
 	out := r.verdictJSON()
-	if history == nil {
+	if r.result.Verdict == engine.Resilient {
 		out.Proof, out.assumptionsJSON = r.result.Proof, newAssumptionsJSON(grounds)
 		return r.printJSON(out)
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,6 +15,9 @@ import (
 	"github.com/outlast/outlast/policy"
 	"github.com/outlast/outlast/rules"
 )
+
+// whatWasAsked heads the question of a refusal, which covers nothing.
+const whatWasAsked = "What was asked"
 
 func (r *solveRun) printText() {
 	r.printVerdict()
@@ -65,7 +69,7 @@ func (r *solveRun) printVerdict() {
 }
 
 func (r *solveRun) printResilient() {
-	sys, pol := r.problem.System, r.result.Policy
+	pol := r.result.Policy
 	r.printOptimism(pol.Definition())
 	text.Wrap(r.stdout, "Quality: ", r.quality(r.result.Start, r.result.Quality).String()+" ("+r.optimality()+")")
 	r.printKindOfPolicy(pol)
@@ -81,20 +85,27 @@ func (r *solveRun) printResilient() {
 			text.Wrap(r.stdout, "", "The policy answers every event that it must."+qualification)
 		}
 	}
-	if len(events) == 0 {
-		return
+	r.pointOnward(events)
+}
+
+// pointOnward names the commands that take a resilient answer further, given the failures that were shown.
+func (r *solveRun) pointOnward(events []rules.Event) {
+	pointTo := func(purpose, command string, more ...string) {
+		words := []string{"outlast", command, r.modelArgument(), "--policy", cmp.Or(r.policyPath, "FILE")}
+		fmt.Fprintln(r.stdout, purpose, text.Shell(slices.Concat(words, more, r.acceptArguments())...))
 	}
-	policyPath := r.policyPath
-	if policyPath == "" {
-		policyPath = "FILE"
-		steps := "the best steps"
-		if !pol.IsTable() {
-			steps = "the steps"
-		}
-		fmt.Fprintf(r.stdout, "\nAdd --policy FILE to save %s after every sequence of failures.\n", steps)
+	switch {
+	case r.policyPath != "":
+		pointTo("To check it:", "verify")
+	case len(events) == 0:
+	case r.result.Policy.IsTable():
+		fmt.Fprintln(r.stdout, "\nAdd --policy FILE to save the best steps after every sequence of failures.")
+	default:
+		fmt.Fprintln(r.stdout, "\nAdd --policy FILE to save the steps after every sequence of failures.")
 	}
-	next := []string{"outlast", "simulate", r.modelArgument(), "--policy", policyPath, sys.FormatEvent(events[0])}
-	fmt.Fprintln(r.stdout, "To see any of them:", text.Shell(append(next, r.acceptArguments()...)...))
+	if len(events) > 0 {
+		pointTo("To try any failure:", "simulate", r.problem.System.FormatEvent(events[0]))
+	}
 }
 
 // printStartAndSteps returns the failures whose answers it shows.
@@ -138,7 +149,7 @@ func (r *solveRun) optimality() string {
 }
 
 func (r *solveRun) printRefusal() {
-	text.Section(r.stdout, "What it covers", slices.Concat(r.covers(), assumptions.Optimistic(r.problem.Definition)))
+	text.Section(r.stdout, whatWasAsked, slices.Concat(r.covers(), assumptions.Optimistic(r.problem.Definition)))
 	if r.history != nil {
 		r.printWhy(r.history)
 	}

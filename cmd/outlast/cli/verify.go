@@ -20,15 +20,17 @@ import (
 
 var verifyCommand = command{
 	name: "verify", args: "MODEL", summary: "check a policy, or the proof of a refusal, without a solver",
-	help: `With --policy, checks that it answers every event that the model allows, in every state, with allowed
-actions that keep the critical functionalities available. Of a strategy it checks the certificate,
-and visits no history. Says what the policy covers.
+	help: `With --policy, checks that the policy answers every event that the model allows, in every state,
+with allowed actions that keep the critical functionalities available. A large model's policy may
+be a strategy, which is a procedure and not a table; then its certificate is checked.
 Exits 0 if it holds, 1 with the reason if it does not, 2 if it is unreadable or for another model,
-and 3 if it holds but a caveat of the model blocks that yes.
+and 3 at a limit, or if it holds but a caveat of the model blocks that yes.
 
-With --proof, checks each step of a proof that the model is not resilient, with no search. Says under
-which definition, and from which failed hardware, that is proved: the file names both.
+With --proof, checks each step of a proof that the model is not resilient, with no search. The file
+says which question was asked, so flags such as --recoveries and --failed are not given again.
 Exits 0 if it holds, 1 if it does not or is for another model, 2 if it is unreadable, and 3 at a limit.
+
+A FILE of - is standard input.
 
   outlast verify car.yaml --policy car.policy.json
   outlast verify car.yaml --proof car.proof.json`,
@@ -50,19 +52,20 @@ Exits 0 if it holds, 1 if it does not or is for another model, 2 if it is unread
 			if err := o.checkScheduler(); err != nil {
 				return err
 			} else if path == "" {
-				return errors.New("--proof FILE or --policy FILE is required; 'outlast solve MODEL' writes them, with the same flags")
+				return errors.New("--proof FILE or --policy FILE is required; 'outlast solve MODEL --policy FILE' or '--proof FILE' writes one")
 			}
 			return s.verify(ctx, args[0], path, o.jobs)
 		}
 	},
 }
 
+// verifyJSON is what verify --json prints, unless the input is bad.
 type verifyJSON struct {
-	Verified bool   `json:"verified"`
-	Outcome  string `json:"outcome"` // verified, refused or unknown
+	Verified bool   `json:"verified"` // true only with the exit code 0
+	Outcome  string `json:"outcome"`  // verified, refused or unknown
 	Reason   string `json:"reason,omitempty"`
 	caveats.Keys
-	// History leads to the fault. It is empty for a fault at the start.
+	// History leads to the fault. It is empty for a fault at the start or in a certificate.
 	History []string `json:"history,omitzero"`
 	*scopeJSON
 	// States and Rules are those of its tables.
@@ -123,7 +126,7 @@ func (s *invocation) printVerified(p *policy.Policy, about provenance.About) err
 	s.printOptimism(p.Definition())
 	s.printKindOfPolicy(p)
 	s.printAssumptions(p)
-	fmt.Fprintf(s.stdout, "\n%v\n", about)
+	s.printModelAndVersion(about)
 	return verdict
 }
 
@@ -134,9 +137,17 @@ func (s *invocation) printRefused(p *policy.Policy, refusal *policy.RefusalError
 	err := s.print(answer, func() {
 		fmt.Fprintln(s.stdout, "Refused:", text.Printable(refusal.Error()))
 		list.Write(s.stdout, engine.NotResilient)
-		fmt.Fprintln(s.stdout, about)
+		s.printAbout(about)
 	})
 	return cmp.Or(err, errNo)
+}
+
+// printAbout ends an answer with the model's hash, the version and the failure bounds.
+func (s *invocation) printAbout(about provenance.About) { text.Wrap(s.stdout, "", about.String()) }
+
+// printModelAndVersion is printAbout for an answer that has told the bounds already.
+func (s *invocation) printModelAndVersion(about provenance.About) {
+	fmt.Fprintf(s.stdout, "\nModel %s, outlast %s.\n", about.Model, text.Printable(about.Version))
 }
 
 func policyScope(p *policy.Policy) *scopeJSON {

@@ -43,7 +43,7 @@ func (s *invocation) verifyProof(ctx context.Context, modelPath, proofPath strin
 		return cmp.Or(s.print(answer, func() {
 			fmt.Fprintln(s.stdout, "Refused:", text.Printable(refusal.Error()))
 			fmt.Fprintln(s.stdout, "That does not show that the model is resilient.")
-			fmt.Fprintln(s.stdout, answer.About)
+			s.printAbout(answer.About)
 		}), errNo)
 	}
 	failed, err := sys.ResolveHardware(p.Failed())
@@ -59,8 +59,8 @@ func (s *invocation) verifyProof(ctx context.Context, modelPath, proofPath strin
 		if terminal.Large(sys) {
 			covers = terminal.NewSummary(s.stdout, sys).Covers(p.Definition(), failed)
 		}
-		text.Section(s.stdout, "What it covers", covers)
-		fmt.Fprintf(s.stdout, "\n%v\n", answer.About)
+		text.Section(s.stdout, whatWasAsked, covers)
+		s.printModelAndVersion(answer.About)
 	})
 }
 

@@ -128,7 +128,9 @@ func (a *answers) addNode(ctx context.Context, n *graph.Node, whole bool) error 
 		node.Rules[key] = marshal(step)
 		a.ruleBytes += len(key) + len(node.Rules[key])
 		if first {
-			a.first = append(a.first, newFirstFailure(sys, n.Layout.OrbitSize(n.Groups, r.Event), r.Event, step, a.start, there))
+			if err := a.addFirstFailure(n.Layout.OrbitSize(n.Groups, r.Event), n.State, r.Event, r.Actions, step, there); err != nil {
+				return err
+			}
 		}
 	}
 	partial := !whole || len(node.Rules) < len(n.Rules)

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/outlast/outlast/analysis/audit"
 	"github.com/outlast/outlast/cmd/outlast/internal/provenance"
@@ -28,8 +26,8 @@ type auditContent struct {
 	Undecided                           string
 	Rooms                               []poolRoom
 	// Safety says that an order or a mission was asked for, so the tables are what the reader came for.
-	Safety  bool
-	Mission string
+	Safety        bool
+	Mission, Risk string
 }
 
 // A vocabulary has the user's words for the parts of a model.
@@ -63,7 +61,8 @@ func Audit(w io.Writer, r *audit.Result, about provenance.About) error {
 		Safety: r.Options.Order != nil || r.Options.Mission > 0,
 	}
 	if r.Options.Mission > 0 {
-		c.Mission = shortDuration(r.Options.Mission)
+		c.Mission = text.Duration(r.Options.Mission)
+		c.Risk = risk(r.Probability, c.Mission)
 	}
 	return write(w, "audit.html", c)
 }
@@ -84,6 +83,8 @@ func failing(r *audit.Result) (fresh, known int) {
 func headline(r *audit.Result) string {
 	_, known := failing(r)
 	switch verdict := r.Verdict(); {
+	case verdict == engine.NotResilient && r.Options.Order != nil:
+		return "Cut sets found" // they may lie beyond the bounds, and the model be resilient
 	case verdict == engine.NotResilient:
 		return "Not resilient"
 	case verdict != engine.Resilient:
@@ -166,7 +167,14 @@ func undecided(r *audit.Result) string {
 	return sentence + "."
 }
 
-// shortDuration writes 5m for 5m0s, and 1h for 1h0m0s.
-func shortDuration(d time.Duration) string {
-	return strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace(d.String())
+// risk gives the probability of any loss, and its upper bound too where the two differ as shown.
+func risk(p *audit.Probability, mission string) string {
+	if p == nil {
+		return ""
+	}
+	value, atMost := fmt.Sprintf("%.3g", p.Value), fmt.Sprintf("%.3g", p.AtMost)
+	if value != atMost {
+		value = "between " + value + " and " + atMost
+	}
+	return "The probability of a loss within " + mission + " is " + value + "."
 }

@@ -52,7 +52,7 @@ func digest(source string) string {
 }
 
 var templates = sync.OnceValue(func() *template.Template {
-	funcs := template.FuncMap{"join": strings.Join, "some": text.Some, "count": text.Count[int], "unnamedSoftware": unnamedSoftware, "share": share}
+	funcs := template.FuncMap{"join": strings.Join, "some": text.Some, "count": text.Count[int], "unnamedSoftware": unnamedSoftware, "share": share, "duration": text.Duration}
 	return template.Must(template.New("").Funcs(funcs).ParseFS(assets, "page/*.html"))
 })
 

@@ -12,7 +12,7 @@ func TestCaveatsOnThePage(t *testing.T) {
 	s := resilient(t, "software: {web: {}}"+rest, rules.Definition{})
 	s.About = madeUpAbout
 	b := newTab(t).open(pageOf(t, s))
-	b.expect("#about", "Model c0ffee · outlast 1.2.3 · Bounds: at most 1 crash")
+	b.expect("#about", "Model c0ffee · outlast 1.2.3")
 	b.expect("#verdict", "Unknown")
 	b.expect("#withheld code", "--accept zone")
 	b.expect("#caveats li", "zone (blocks a yes): <img src=x onerror=alert(1)>", "dead-node-stays: it stays web")

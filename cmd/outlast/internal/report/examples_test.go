@@ -1,6 +1,8 @@
 package report
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/outlast/outlast/engine"
@@ -19,6 +21,8 @@ func TestExampleVerdicts(t *testing.T) {
 		{"as it is", "drone", nil, false, yes},
 		{"the fmu may fail", "drone", []string{"- {type: rail, max: 1}", "- {type: rail, max: 1}\n    - {type: fmu, max: 1}"}, false, no},
 		{"both barometers may fail", "drone", []string{"{type: baro, max: 1}", "{type: baro, max: 2}"}, false, no},
+		{"as it is", "rover", nil, false, yes},
+		{"a smaller aux", "rover", []string{"aux: {cores: 4", "aux: {cores: 2"}, false, no},
 		{"as it is", "robot", nil, false, yes},
 		{"as it is", "web-shop", nil, false, yes},
 		{"with recoveries", "web-shop", nil, true, yes},
@@ -85,4 +89,33 @@ func event(t testing.TB, sys *rules.System, text string) rules.Event {
 		t.Fatal(err)
 	}
 	return e
+}
+
+func TestPageOfTheRover(t *testing.T) {
+	b := newTab(t).open(pageOf(t, best(t, example(t, "rover"))))
+	rows := b.texts("#failures tbody tr > :is(th, .needed, .closest)")
+	for _, want := range [][]string{
+		{"aux", "2 start drive and safe-stop", "20ms safe-stop due within 100ms"},
+		{"main", "1 start perception", "300ms drive due within 2s"},
+		{"sw-a", "0 none", "no outage"},
+	} {
+		if i := slices.Index(rows, want[0]); i < 0 || !slices.Equal(rows[i:i+len(want)], want) {
+			t.Errorf("the first failures lack %q: %q", want, rows)
+		}
+	}
+	if b.has(".legend .primary, .legend .copy.fallback") {
+		t.Error("the legend has marks that the model cannot show")
+	}
+	b.screenshot("rover")
+}
+
+func TestGivenPlacementIsNotCalledBest(t *testing.T) {
+	const given = "computers: {n: {count: 2}}\nsoftware: {s: {}}\nfailures: {bounds: [{type: n, max: 1}]}\ncritical: [s]\nplacement: {s: {instances: [n0, n1]}}"
+	var page strings.Builder
+	if err := pageOf(t, best(t, given)).Write(&page); err != nil {
+		t.Fatal(err)
+	}
+	if !strings.Contains(page.String(), "It starts from the model's placement, and every step is proved best") {
+		t.Error("the page does not say that the start was given")
+	}
 }

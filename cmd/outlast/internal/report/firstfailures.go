@@ -2,9 +2,13 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"math/big"
 	"slices"
 	"strings"
+	"time"
+
+	"github.com/outlast/outlast/analysis/simulate"
 
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"
@@ -22,14 +26,38 @@ type firstFailure struct {
 	Priorities string // that are left, if the model has any
 	Fullest    string
 	Gauge      gaugeData
+	Outage     *outage // the one that comes closest to its deadline, if any
 
 	size     int
 	priority rules.Priorities
 }
 
+// An outage is how long a functionality with a deadline is out.
+type outage struct {
+	Functionality string
+	Until, Within time.Duration
+}
+
+// closestOutage returns the outage that uses the greatest share of its deadline, or nil if an answer has none.
+func closestOutage(sys *rules.System, from rules.State, e rules.Event, actions []rules.Action) (closest *outage, _ error) {
+	timing, err := simulate.TimingOf(sys, sys.After(from, e), e, actions)
+	share := func(o *outage) float64 { return float64(o.Until) / float64(o.Within) }
+	for _, o := range timing.Outages {
+		if o.Until == nil {
+			return nil, fmt.Errorf("the answer to %s leaves %s out", sys.FormatEvent(e), o.Functionality)
+		}
+		if next := (&outage{o.Functionality, *o.Until, o.Within}); closest == nil || share(next) > share(closest) {
+			closest = next
+		}
+	}
+	return closest, err
+}
+
 const maxRows = 500
 
-func newFirstFailure(sys *rules.System, orbit *big.Int, e rules.Event, step stepData, start, after *snapshot) firstFailure {
+// addFirstFailure adds the row for a crash from the start, which stands for orbit many.
+func (a *answers) addFirstFailure(orbit *big.Int, from rules.State, e rules.Event, actions []rules.Action, step stepData, after *snapshot) (err error) {
+	sys, start := a.sys, a.start
 	row := firstFailure{
 		Key: eventKey(e), Hardware: text.Some(sys.HardwareNames(e.Hardware)), size: len(e.Hardware),
 		Actions: len(step.Actions), Summary: summarise(sys, step),
@@ -42,7 +70,11 @@ func newFirstFailure(sys *rules.System, orbit *big.Int, e rules.Event, step step
 	if c, g := after.fullest(); c != rules.None {
 		row.Fullest, row.Gauge = sys.Hardware[c].Name, describeGauge(sys, g)
 	}
-	return row
+	if len(sys.Model.Within) > 0 {
+		row.Outage, err = closestOutage(sys, from, e, actions)
+	}
+	a.first = append(a.first, row)
+	return err
 }
 
 // worstFirst puts single crashes before combined ones, and among those of one size the worst first.

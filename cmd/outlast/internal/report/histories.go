@@ -60,7 +60,9 @@ func (a *answers) addFirstFailures(ctx context.Context, p *policy.Policy) error 
 		for _, action := range actions {
 			step.Actions = append(step.Actions, newActionData(action))
 		}
-		a.first = append(a.first, newFirstFailure(sys, big.NewInt(1), e, step, a.start, newSnapshot(sys, to, nil)))
+		if err := a.addFirstFailure(big.NewInt(1), start, e, actions, step, newSnapshot(sys, to, nil)); err != nil {
+			return err
+		}
 	}
 	a.firstAll, a.firstCut = len(events), !all
 	return nil

@@ -4,6 +4,18 @@
 //
 // Every state that the page can show is worked out here by package rules; its script only finds
 // the right one and renames it. The exception is a strategy, whose procedure the script follows.
+//
+// # Limits
+//
+// A page holds about 12 MB of answers, those nearest the start and small events first, and says if it
+// left some out. Like the policy, it stores one answer for all events that differ only in the names of
+// interchangeable computers. A policy that is one strategy is never cut. One made of parts has at most
+// 20,000 answers worked out, and so has a strategy whose times the script cannot hold exactly.
+//
+// # Tests
+//
+// They run in Chromium and Firefox, whichever are on PATH, and fail if the two show different things.
+// With OUTLAST_SCREENSHOTS set to a folder they save screenshots there, those of the manual included.
 package report
 
 import (
@@ -20,6 +32,7 @@ import (
 	"github.com/outlast/outlast/internal/caveats"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/policy"
+	"github.com/outlast/outlast/rules"
 )
 
 // A Subject is what a page is about.
@@ -95,7 +108,7 @@ func newPage(ctx context.Context, s Subject, budget int) (*Page, error) {
 	if data.Strategy != nil {
 		files = append(files, "rules.js", "describe.js", "strategy.js")
 	}
-	c.bundle = newBundle(data, append(files, "history.js")...)
+	c.bundle = newBundle(data, append(files, "history.js", "controls.js")...)
 	return &Page{c}, nil
 }
 
@@ -122,6 +135,11 @@ func (c *content) addResilient(ctx context.Context, data *pageData, p *policy.Po
 func (c *content) addAssumptions(grounds assumptions.Assumptions) {
 	c.Assumes, c.Warnings = grounds.Brief(), grounds.Warnings()
 	c.AssumesInFull = slices.DeleteFunc(grounds.Sentences(), func(s string) bool { return slices.Contains(c.Assumes, s) })
+}
+
+// HasFallback reports whether the legend needs that mark.
+func (c *content) HasFallback() bool {
+	return slices.ContainsFunc(c.Problem.System.Software, func(sw rules.Software) bool { return !sw.Preferred })
 }
 
 // Partial says what was left out of a page that could not hold the whole policy, or is empty.

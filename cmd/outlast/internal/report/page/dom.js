@@ -1,4 +1,4 @@
-// What the scripts of both pages begin with.
+// What the scripts of a report and of an audit begin with.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 

@@ -62,9 +62,9 @@ class Availability {
 
   constructor(state) {
     this.state = state;
-    this.hopeful = model.cyclic;
+    this.assumesUsable = model.cyclic;
     this.update();
-    this.hopeful = false;
+    this.assumesUsable = false;
     for (let changed = model.cyclic; changed;) changed = this.update();
   }
 
@@ -94,7 +94,7 @@ class Availability {
       const { builtIn, standAlone = [] } = model.deviceTypes[type];
       return builtIn[c] + standAlone.filter((h) => this.state.live[h]).length >= needed;
     };
-    return suits(s, c) && devices.every(equipped) && (this.hopeful || required.every((f) => this.usable(f, c)));
+    return suits(s, c) && devices.every(equipped) && (this.assumesUsable || required.every((f) => this.usable(f, c)));
   }
 
   usable(f, c) {
