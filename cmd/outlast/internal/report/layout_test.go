@@ -163,7 +163,11 @@ func TestFirstFailureCountsItsOrbit(t *testing.T) {
 	}
 	empty := newSnapshot(sys, rules.State{Placement: make(rules.Placement, len(sys.Software))}, nil)
 	e := rules.Event{Hardware: group[:16]}
-	row := newFirstFailure(sys, symmetry.None(sys).Layout(rules.State{}).OrbitSize([]rules.Set{group}, e), e, stepData{}, empty, empty)
+	a, orbit := &answers{sys: sys, start: empty}, symmetry.None(sys).Layout(rules.State{}).OrbitSize([]rules.Set{group}, e)
+	if err := a.addFirstFailure(orbit, rules.State{}, e, nil, stepData{}, empty); err != nil {
+		t.Fatal(err)
+	}
+	row := a.first[0]
 	if want := "601,080,389"; row.Alike != want { // 32 choose 16, less the row's own
 		t.Errorf("got %s others, want %s", row.Alike, want)
 	}
