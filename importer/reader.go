@@ -21,6 +21,8 @@ var (
 		Text: "objects in the bundle could not be read, and are left out"}
 	notListed = cluster.Caveat{ID: "not-listed", Blocks: cluster.Always,
 		Text: "listing these kinds failed or was forbidden, so the model lacks what they say"}
+	notRendered = cluster.Caveat{ID: "not-rendered", Blocks: cluster.Always,
+		Text: "these files are templates, and are left out (for Helm's, import what `helm template` prints)"}
 	dispensableNotListed = cluster.Caveat{ID: "not-listed-minor", Blocks: cluster.Never,
 		Text: "listing these kinds failed or was forbidden; only their pods that run now are counted"}
 )
@@ -260,7 +262,7 @@ func (r *reader) noteLeftOut() {
 		}
 		r.notes.Add(cluster.Skipped, text.Count(n, "file", "files")+" with neither Kubernetes objects nor Compose services", names)
 	}
-	if n := len(r.templates); n > 0 {
-		r.notes.Add(cluster.Warning, text.Count(n, "template", "templates")+" skipped; for Helm's, import what `helm template` prints", r.templates...)
+	if len(r.templates) > 0 {
+		r.notes.CaveatAbout(notRendered, r.templates...)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 // addCaveats writes the caveats into the model, blocking only where they could matter to something critical.
 func (b *builder) addCaveats() {
+	b.callableMayFail = slices.ContainsFunc(b.Workloads, func(w *Workload) bool { return w.BehindService && !w.Resident && !b.needed[w] })
 	for _, r := range b.notes.caveats {
 		var groups [anyHistory + 1][]*Workload
 		for _, w := range r.workloads {
@@ -70,8 +71,12 @@ func (b *builder) matters(condition Condition, w *Workload) occasion {
 		return when
 	case !b.needed[w]:
 		return never
-	case condition == IfNeeded:
+	case condition == IfNeeded, condition == IfOthersMayFail && b.callableMayFail:
 		return anyHistory
+	case condition == IfOthersMayFail:
+		return never
+	case condition == IfNotReplaced && every(Members(w), Member.replaced) && len(b.StartRequires)+len(w.services()) == 0:
+		return min(b.room().lacking[w], b.mustStart(w))
 	}
 	return b.mustStart(w)
 }
@@ -102,11 +107,11 @@ func (b *builder) mustStart(w *Workload) occasion {
 	return withRecoveries
 }
 
-// outlivesFailures reports whether enough of the members that run now are left after any allowed failures.
+// outlivesFailures reports whether enough of the members that are ready now are left after any allowed failures.
 func (b *builder) outlivesFailures(f *functionality) bool {
 	onNode, running := map[int]float64{}, 0.0
 	for _, m := range f.members {
-		if r := m.replica(); r.Node >= 0 && !r.Guessed {
+		if r := m.replica(); r.Node >= 0 && !r.Guessed && !r.Unready {
 			onNode[r.Node]++
 			running++
 		}

@@ -23,6 +23,8 @@ type builder struct {
 	critical map[*Workload]bool
 	// needed are the critical workloads, and those that a needed one uses or starts with.
 	needed map[*Workload]bool
+	// callableMayFail is set if some workload behind a Service is not needed.
+	callableMayFail bool
 	// judged are the workloads that become software: all but the residents that nothing uses.
 	judged    []*Workload
 	conflicts map[*Workload][]Conflict // each under its A, and turned round under its B

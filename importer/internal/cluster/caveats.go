@@ -24,6 +24,11 @@ const (
 	// IfStarted is for a rule on where or whether a replica starts. It blocks if one of
 	// the workloads is needed and a failure may leave it too few replicas.
 	IfStarted
+	// IfNotReplaced is IfStarted for a rule that matters only while a lost replica cannot be started again.
+	IfNotReplaced
+	// IfOthersMayFail is for a dependency that is not known. It blocks if one of the workloads
+	// is needed, and some workload behind a Service is not, so that the verdict lets it fail.
+	IfOthersMayFail
 	// IfNeeded is for a rule on whether a workload serves.
 	IfNeeded
 	// IfCrowded is for a rule on who gets room, among replicas that the model has. It blocks

@@ -104,6 +104,9 @@ func truth(value string) (*bool, error) {
 	return &b, nil
 }
 
+var requiresAbsent = Caveat{ID: "requires-absent", Blocks: IfNeeded,
+	Text: "the outlast/requires of these names a workload that is not in the files, or is misspelt"}
+
 // applyOverrides lets annotations have the last word.
 func (c *Cluster) applyOverrides(notes *Notes) {
 	for _, w := range c.Workloads {
@@ -128,7 +131,7 @@ func (c *Cluster) applyOverrides(notes *Notes) {
 		for _, name := range o.Requires {
 			named := c.named(name, w.Namespace)
 			if len(named) == 0 {
-				notes.Add(Warning, "a requires annotation names a workload that is not in the files", w.String())
+				notes.Caveat(requiresAbsent, w)
 			}
 			for _, other := range named {
 				w.Require(other)

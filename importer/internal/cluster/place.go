@@ -182,8 +182,7 @@ func (l *layout) keepRunning() {
 	}
 }
 
-// unreadyMatters says whether a yes may rest on the replicas of a workload that are not ready. It does
-// not if enough are ready, and a lost one is replaced.
+// unreadyMatters says when a yes may rest on the replicas of a workload that are not ready.
 func (l *layout) unreadyMatters(w *Workload) Condition {
 	ready := 0
 	for _, r := range w.Replicas {
@@ -194,7 +193,7 @@ func (l *layout) unreadyMatters(w *Workload) Condition {
 	if ready < l.atLeast(w) {
 		return IfNeeded
 	}
-	return Never
+	return IfNotReplaced
 }
 
 // setAside takes a replica out of the placement, and its room off its node.

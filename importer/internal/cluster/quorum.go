@@ -11,15 +11,18 @@ import (
 var (
 	quorumGuessed = Caveat{ID: "quorum", Blocks: Never,
 		Text: "by their images and settings, these need a quorum of their members (outlast/quorum and outlast/at-least say otherwise)"}
-	copiesGuessed = Caveat{ID: "shard-copies", Blocks: Never,
-		Text: "every shard, topic or queue of these is taken to have the copies that the files state, or else 3, " +
-			"and 2 in Elasticsearch and OpenSearch (outlast/at-least says how many members must serve)"}
+	copiesAsConfigured = Caveat{ID: "shard-copies", Blocks: Never,
+		Text: "every shard, topic or queue of these is taken to have the copies that the files state, or else the system's default " +
+			"(outlast/at-least says how many members must serve)"}
+	copiesUnstated = Caveat{ID: "shard-copies", Blocks: IfNeeded,
+		Text: "the files do not say how many copies each shard, topic or queue of these has; the model lets a member be lost, " +
+			"which one with a single copy does not survive (outlast/at-least says how many members must serve)"}
 	votersAbsent = Caveat{ID: "voters-absent", Blocks: IfNeeded,
 		Text: "the settings of these ask for more members than the files have"}
 	votersElsewhere = Caveat{ID: "voters-elsewhere", Blocks: Never,
 		Text: "the voters or the configuration store of these are not in the files, and are taken never to fail (outlast/requires names them)"}
-	noFailover = Caveat{ID: "no-failover", Blocks: Never,
-		Text: "the files show nothing that promotes a replica of these databases, yet any one replica is taken to be enough " +
+	noFailover = Caveat{ID: "no-failover", Blocks: IfNeeded,
+		Text: "the files show nothing that copies the data of these databases between their replicas, yet any one is taken to be enough " +
 			"(outlast/at-least says otherwise)"}
 	fixedPrimary = Caveat{ID: "fixed-primary", Blocks: IfNeeded,
 		Text: "one replica of these databases takes the writes, the files do not show which, and nothing promotes another " +
@@ -85,9 +88,6 @@ func (w *Workload) serveThrough(e ensemble, service *Service) {
 	if w.Quorum != "" && w.Overrides.Quorum == nil && r.operator == nil {
 		r.notes.Caveat(quorumGuessed, w)
 	}
-	if r.copies > 0 {
-		r.notes.Caveat(copiesGuessed, w)
-	}
 }
 
 // settleArbiters takes members without a disk for arbiters only beside members that have one.
@@ -152,11 +152,25 @@ func (c *Cluster) enoughCopies(e ensemble) *Service {
 	for _, w := range holders {
 		spare = min(spare, w.role.spare(wanted))
 	}
+	holders.noteCopies(spare)
 	// With no two copies in one rack, what counts is how many racks have lost a member.
 	if racks := c.racks(members); copies > 0 && copies <= len(racks) && len(racks) < len(members) && spare > 0 && wanted == len(members) {
 		return &Service{Parts: racks, AtLeast: len(racks) - spare}
 	}
 	return e.atLeast(wanted-spare, members)
+}
+
+// noteCopies raises the caveat on copies, which blocks if an unstated figure is what lets a member be lost.
+func (e ensemble) noteCopies(spare int) {
+	for _, w := range e {
+		switch r := w.role; {
+		case w.Overrides.AtLeast > 0:
+		case r.copiesUnstated && spare > 0:
+			r.notes.Caveat(copiesUnstated, w)
+		case r.copies > 0:
+			r.notes.Caveat(copiesAsConfigured, w)
+		}
+	}
 }
 
 // racks returns a service for each rack that needs all the members in it, or nil if the rack of one is not known.
@@ -271,7 +285,11 @@ func (w *Workload) settleSingleWriter(hosts hostIndex) {
 	}
 	switch {
 	case !r.follows:
-		r.notes.Caveat(noFailover, w)
+		c := noFailover
+		if r.diskless { // a cache, with no data to lose
+			c.Blocks = Never
+		}
+		r.notes.Caveat(c, w)
 	case !slices.ContainsFunc(w.peers(hosts), func(peer *Workload) bool { return peer != w }): // else these only serve reads
 		r.notes.Caveat(fixedPrimary, w)
 	}

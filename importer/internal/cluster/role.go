@@ -25,6 +25,8 @@ type role struct {
 	// copies is the number of copies of a shard, which are kept in different racks if the members state theirs.
 	copies int
 	rack   string
+	// copiesUnstated is set if spare rests on a figure that is neither in the files nor the system's own default.
+	copiesUnstated bool
 
 	// singleWriter is set for a database that does not promote a replica by itself,
 	// follows if it is set up to copy from a primary, and promotes for what does promote one.

@@ -64,7 +64,9 @@ var searchPeers = list("seed.hosts unicast.hosts initial.master.nodes initial.cl
 
 func list(words string) []string { return strings.Fields(words) }
 
-// usualCopies is how many copies of a shard are taken to exist where the files do not say.
+// usualCopies is how many copies of a shard are taken to exist where the files do not say. It is the default of
+// CockroachDB and YugabyteDB. Kafka, Redpanda, RabbitMQ and JetStream keep one unless a client asks for more,
+// so for those the row sets copiesUnstated.
 const usualCopies = 3
 
 func voter(*settings) *role { return &role{votes: true} }
@@ -170,17 +172,23 @@ func readYugabyte(s *settings) *role {
 func readTiKV(s *settings) *role {
 	r := sharded(s.least("max.replicas"), s.get("labels"))
 	r.cluster = s.get("pd", "pd.endpoints")
+	r.copiesUnstated = s.least("max.replicas") == 0 // it is a setting of the placement driver
 	return r
 }
 
 func readRedpanda(s *settings) *role {
-	r := sharded(s.least("default.topic.replications"), "")
+	stated := s.least("default.topic.replications")
+	r := sharded(stated, "")
+	r.copiesUnstated = stated == 0
 	if s.on("enable.rack.awareness") {
 		r.rack = cmp.Or(s.get("rack"), "$zone")
 	}
 	r.votes = true // all brokers are in the controller's Raft group
 	return r
 }
+
+// kafkaOffsetCopies is the default of offsets.topic.replication.factor. No consumer group works without that topic.
+const kafkaOffsetCopies = 3
 
 func readKafka(s *settings) *role {
 	if s.has("run.connect.distributed.sh", "run.kafka.connect.run.sh", "run.kafka.mirror.maker.sh") {
@@ -196,12 +204,12 @@ func readKafka(s *settings) *role {
 	if roles == "controller" {
 		return r
 	}
-	factor := s.least("default.replication.factor", "offsets.topic.replication.factor")
-	inSync := s.least("min.insync.replicas")
-	r.copies, r.rack = cmp.Or(factor, usualCopies), s.get("broker.rack")
+	factor, offsets, inSync := s.least("default.replication.factor"), s.least("offsets.topic.replication.factor"), s.least("min.insync.replicas")
+	r.copies, r.rack = min(cmp.Or(factor, usualCopies), cmp.Or(offsets, kafkaOffsetCopies)), s.get("broker.rack")
+	r.copiesUnstated = factor == 0 || inSync == 0 && s.has("min.insync.replicas") // it may come from a Secret
 	r.spare = func(brokers int) int {
 		copies := min(r.copies, brokers)
-		if factor == 0 && inSync == 0 {
+		if factor+offsets+inSync == 0 {
 			return (copies - 1) / 2
 		}
 		return copies - max(inSync, 1)
@@ -213,6 +221,7 @@ func readKafka(s *settings) *role {
 func readRabbitMQ(s *settings) *role {
 	r := sharded(s.least("quorum.queue.initial.cluster.size", "quorum.cluster.size"), "")
 	r.votes, r.configured = true, s.mentions("pause_minority")
+	r.copiesUnstated = s.get("default.queue.type") != "quorum" // a classic queue is on one node
 	return r
 }
 
@@ -221,7 +230,7 @@ func readJetStream(s *settings) *role {
 		return nil
 	}
 	r := sharded(0, "")
-	r.votes, r.cluster = true, s.get("cluster.name")
+	r.votes, r.cluster, r.copiesUnstated = true, s.get("cluster.name"), true
 	return r
 }
 
@@ -254,13 +263,15 @@ func readRedisCluster(s *settings) *role {
 		return nil
 	}
 	replicas, none := s.least("cluster.replicas"), s.off("cluster.replicas")
-	return &role{configured: true, cluster: s.get("redis.nodes", "valkey.nodes"), spare: func(nodes int) int {
+	r := &role{configured: true, cluster: s.get("redis.nodes", "valkey.nodes"), copiesUnstated: replicas == 0 && !none}
+	r.spare = func(nodes int) int {
 		followers := replicas
 		if followers == 0 && !none && nodes >= 6 { // the least that gives three primaries a replica each
 			followers = 1
 		}
 		return min(followers, (nodes/(followers+1)-1)/2) // a majority of the primaries promotes one
-	}}
+	}
+	return r
 }
 
 var sentinelQuorum = regexp.MustCompile(`sentinel monitor \S+ \S+ \S+ (\d{1,5})`)

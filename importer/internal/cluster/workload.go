@@ -29,6 +29,8 @@ type Workload struct {
 	Unmanaged bool
 	// Incidental workloads are critical only if the user says so.
 	Incidental bool
+	// BehindService is set if a Service selects its pods, so that others may call it.
+	BehindService bool
 	// Lingers is set if a replica on a lost node goes on counting for affinity and anti-affinity, as a Terminating pod does.
 	Lingers bool
 	// Local replicas keep state on their node.

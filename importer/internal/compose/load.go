@@ -35,7 +35,8 @@ import (
 
 var (
 	unsetCaveat   = cluster.Caveat{ID: "unset-variables", Text: "these variables are not set, and are taken to be empty"}
-	unknownCaveat = cluster.Caveat{ID: "unknown-fields", Text: "Compose knows no such key in that place, so it is ignored"}
+	unknownCaveat = cluster.Caveat{ID: "unknown-fields", Blocks: cluster.Always,
+		Text: "Compose knows no such key in that place, so the model lacks what it was meant to say"}
 )
 
 // A stack is a set of Compose files, loaded.

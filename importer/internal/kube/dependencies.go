@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	hiddenDependencies = cluster.Caveat{ID: "hidden-dependencies",
+	hiddenDependencies = cluster.Caveat{ID: "hidden-dependencies", Blocks: cluster.IfOthersMayFail,
 		Text: "dependencies that are named only in Secrets, or in ConfigMaps that are not in the files, are not seen (outlast/requires states them)"}
 	serviceSelectsNothing = cluster.Caveat{ID: "service-without-pods", Blocks: cluster.IfNeeded,
 		Text: "these call a Service that selects no pod in the files"}
@@ -94,7 +94,7 @@ func (d *dependencies) backendsOf(service *corev1.Service) *backends {
 	var previous *owner
 	for _, pod := range d.selectPods(namespace, labels.SelectorFromValidatedSet(selector)) {
 		o := pod.owner
-		o.Incidental = false
+		o.Incidental, o.BehindService = false, true
 		if pod.member == templateMember {
 			if o == previous {
 				b.groups = b.groups[:len(b.groups)-1]

@@ -16,8 +16,9 @@ var (
 		Text: "the scheduler may put these on a node that lacks the CSI driver of their volumes, where they do not start"}
 	tooFewCopies = cluster.Caveat{ID: "volume-copies", Blocks: cluster.IfNeeded,
 		Text: "the volumes of these are stored on the cluster's own nodes, the files do not tell which, and the allowed failures may take too many copies"}
-	copiesAssumed = cluster.Caveat{ID: "volume-copies",
-		Text: "the volumes of these are stored on the cluster's own nodes, and taken to have their driver's usual number of copies, each on another node"}
+	copiesAssumed = cluster.Caveat{ID: "volume-copies", Blocks: cluster.IfNeeded,
+		Text: "the volumes of these are stored on the cluster's own nodes, and their class does not say in how many copies; " +
+			"the model takes 3 (outlast/state: network says that they outlive a node)"}
 )
 
 // limitAttachments makes a resource of each limit on a node's volumes that the pods could reach.
@@ -113,7 +114,7 @@ func (s *storage) checkCopies() {
 			case v.copies == 0 || u.Overrides.State != "":
 			case v.copies == 1 && len(u.Replicas) == 1: // local state says it all
 			case !domainsFail && v.spare >= s.options.Failures:
-				if v.copiesGuessed {
+				if v.copiesGuessed && s.options.Failures > 0 {
 					s.notes.Caveat(copiesAssumed, u.Workload)
 				}
 			default:
