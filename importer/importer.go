@@ -1,8 +1,8 @@
 // Package importer makes a model of Kubernetes manifests, a dump of a cluster, a support bundle
 // or Compose files, as outlast import does. It uses no cluster and no network unless [Input] names a context.
 //
-// A model cannot say all that those files can, so read [Result.Notes] before
-// you rely on a verdict. docs/import.md says how each field is modelled.
+// A model cannot say all that those files can, so heed the model's caveats and [Result.Notes]
+// before you rely on a verdict. docs/import.md says what is modelled.
 package importer
 
 import (

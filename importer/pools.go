@@ -28,6 +28,9 @@ type Pool struct {
 // type, are in the same zone and other domains, take the same pods and count for the same spread rules. The least that any of them
 // offers stands for all. Rules name the entries, so they hold for any count. The model has no placement, and an entry for each pool, in order.
 //
+// A node is kept as it is if it runs the control plane, holds local state, is cordoned, is named by a pod, or is the only
+// one for some pod. Nodes without an instance type go by their type in the model, such as worker.
+//
 // The computers of r.Model must be as they were imported.
 func (r *Result) Pools() (*models.Model, []Pool, error) {
 	g := &grouping{model: r.Model.Clone(), nodes: r.nodes, named: map[string][]int{}, lists: map[string]*nodeList{}}

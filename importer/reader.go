@@ -129,6 +129,11 @@ func (r *reader) file(ctx context.Context, f source.File, content []byte) error 
 		r.skip(f)
 		return nil
 	}
+	if !f.InBundle { // there, a fault in one object does not end the import
+		if err := kube.CheckLimitsAhead(f.Name(), content); err != nil {
+			return err
+		}
+	}
 	var fatal error
 	used, faults := false, len(r.broken)
 	err := source.Documents(f.Name(), content, func(doc source.Document) error {
@@ -136,7 +141,7 @@ func (r *reader) file(ctx context.Context, f source.File, content []byte) error 
 		if used = used || taken; err != nil {
 			err = r.refuse(f, err)
 		}
-		fatal = cmp.Or(err, ctx.Err())
+		fatal = cmp.Or(err, r.objects.CheckLimits(doc), ctx.Err())
 		return fatal
 	})
 	switch {

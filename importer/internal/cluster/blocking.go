@@ -121,7 +121,8 @@ func (b *builder) outlivesFailures(f *functionality) bool {
 
 var (
 	guessedPlacement = Caveat{ID: "placement-guessed", Blocks: IfCrowded, With: []string{models.WithScheduler},
-		Text: "the files do not show where these will run, so they were put where there is room (--no-placement judges every placement)"}
+		Text: "the files do not show where these will run, so they were put where there is room " +
+			"(solve --scheduler with --no-placement judges every placement)"}
 	staysThroughRecoveries = Caveat{ID: "replaced-on-recovery", Blocks: IfStarted, With: []string{models.WithRecoveries},
 		Text: "a lost pod of these waits for its own node, but the model starts it when any node comes back"}
 )

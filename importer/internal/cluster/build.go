@@ -39,7 +39,7 @@ type builder struct {
 	computers   []string          // the name of each node
 	domainTypes map[string]string // the device type of each kind of domain
 	pools       []pool
-	runsOnLists map[nodeSetID][]string
+	runsOnLists map[NodeSetID][]string
 
 	functionalities
 	workloadNames  map[*Workload]string

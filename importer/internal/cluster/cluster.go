@@ -25,8 +25,11 @@ const (
 	MaxConflicts = 250_000
 )
 
-// ErrConflicts says that there are more than MaxConflicts.
-var ErrConflicts = errors.New("anti-affinities and host ports keep more than the limit of 250,000 pairs apart")
+// The errors for the limits on replicas and conflicts.
+var (
+	ErrReplicas  = fmt.Errorf("the files ask for more than the limit of %d replicas in all", MaxReplicas)
+	ErrConflicts = errors.New("anti-affinities and host ports keep more than the limit of 250,000 pairs apart")
+)
 
 // A Cluster is what the files describe.
 type Cluster struct {
@@ -117,17 +120,18 @@ func (s NodeSet) Has(node int) bool {
 	return found
 }
 
-// A nodeSetID is equal for sets that are shared.
-type nodeSetID struct {
+// A NodeSetID is equal for sets that are shared.
+type NodeSetID struct {
 	first *int
 	size  int
 }
 
-func (s NodeSet) id() nodeSetID {
+// ID tells a shared set from others without reading it.
+func (s NodeSet) ID() NodeSetID {
 	if len(s) == 0 {
-		return nodeSetID{}
+		return NodeSetID{}
 	}
-	return nodeSetID{&s[0], len(s)}
+	return NodeSetID{&s[0], len(s)}
 }
 
 func (s NodeSet) with(node int) NodeSet {
@@ -176,8 +180,18 @@ func (c *Cluster) Summary() string {
 		text.Count(len(workloads), "workload", "workloads"), text.Count(replicas, "replica", "replicas"), total.describe())
 }
 
+// describe rounds the amounts that would have many digits.
 func (a Amounts) describe() string {
-	return fmt.Sprintf("%s cores, %s RAM", models.FormatCores(a[CPU]), models.FormatRAM(a[Memory]))
+	cores, ram := models.FormatCores(a[CPU])+" cores", models.FormatRAM(a[Memory])
+	if a[CPU] == 1000 {
+		cores = "1 core"
+	} else if a[CPU] > 10_000 && a[CPU]%1000 != 0 {
+		cores = fmt.Sprintf("%.1f cores", float64(a[CPU])/1000)
+	}
+	if a[Memory] > 10<<30 && a[Memory]%(1<<30) != 0 {
+		ram = fmt.Sprintf("%.1fGi", float64(a[Memory])/(1<<30))
+	}
+	return cores + ", " + ram + " RAM"
 }
 
 // inFiles returns the workloads that the user would count.

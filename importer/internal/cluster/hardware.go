@@ -35,7 +35,7 @@ func (b *builder) addHardware() {
 }
 
 func (b *builder) addPools(names namer) (types []string) {
-	b.runsOnLists = map[nodeSetID][]string{}
+	b.runsOnLists = map[NodeSetID][]string{}
 	index := map[string]int{}
 	for i, node := range b.Nodes {
 		if _, ok := index[node.Pool]; !ok {
@@ -171,7 +171,7 @@ func (b *builder) runsOn(nodes NodeSet) []string {
 	if len(nodes) == len(b.Nodes) {
 		return nil
 	}
-	names, known := b.runsOnLists[nodes.id()]
+	names, known := b.runsOnLists[nodes.ID()]
 	switch {
 	case known:
 		return slices.Clone(names)
@@ -188,6 +188,6 @@ func (b *builder) runsOn(nodes NodeSet) []string {
 			names = append(names, b.computers[n])
 		}
 	}
-	b.runsOnLists[nodes.id()] = names
+	b.runsOnLists[nodes.ID()] = names
 	return slices.Clone(names)
 }

@@ -14,7 +14,7 @@ var (
 	neverPreempts = Caveat{ID: "never-preempts", Blocks: Always,
 		Text: "these never evict a pod of lower priority, but the model lets them"}
 	preemptedStays = Caveat{ID: "preempted-pod", Blocks: Always,
-		Text: "if a pod of higher priority evicts one of these, it is created again and takes room, which the model does not say"}
+		Text: "these pods may be preempted, and the model does not count the room that they take when they are created again"}
 	preemptedResident = Caveat{ID: "preempted-daemon", Blocks: IfNeeded,
 		Text: "a pod of higher priority may evict these from a full node, which the model does not say"}
 )

@@ -28,7 +28,7 @@ type Program struct {
 
 // Recognize looks the program up among the replicated systems, and records what the workload is
 // in its system. Call it for each container. Need and Through are set once all workloads are known.
-func (w *Workload) Recognize(p Program, _ Options, notes *Notes) {
+func (w *Workload) Recognize(p Program, notes *Notes) {
 	r := p.role()
 	switch {
 	case r == nil:

@@ -83,7 +83,7 @@ func (w *Workload) serveThrough(e ensemble, service *Service) {
 		w.Through = service
 	}
 	if len(e) > 1 && service.Name == "" {
-		service.Name, service.Comment = (&Workload{Namespace: w.Namespace, Name: e.name()}).String(), r.system.name
+		service.Name, service.Comment = Qualified(w.Namespace, e.name()), r.system.name
 	}
 	if w.Quorum != "" && w.Overrides.Quorum == nil && r.operator == nil {
 		r.notes.Caveat(quorumGuessed, w)

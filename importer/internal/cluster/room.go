@@ -71,16 +71,16 @@ func (b *builder) room() *room {
 func (r *room) evicts(w *Workload) occasion {
 	for _, when := range []occasion{anyHistory, withRecoveries} {
 		threatened := func(n int) bool { return r.evictor[when][n] > w.Priority }
-		var seen nodeSetID
+		var seen NodeSetID
 		for _, replica := range w.Replicas {
 			nodes := replica.Eligible
 			if w.Resident || replica.Node >= 0 && !replica.Guessed && when == anyHistory && (replica.Stays || w.Local) {
 				nodes = NodeSet{replica.Node}
 			}
-			if nodes.id() != seen && slices.ContainsFunc(nodes, threatened) {
+			if nodes.ID() != seen && slices.ContainsFunc(nodes, threatened) {
 				return when
 			}
-			seen = nodes.id()
+			seen = nodes.ID()
 		}
 	}
 	return never
@@ -99,7 +99,7 @@ type group struct {
 
 func (b *builder) groupByNodes() []*group {
 	type key struct {
-		nodes    nodeSetID
+		nodes    NodeSetID
 		within   string
 		priority int
 		barred   int
@@ -143,7 +143,7 @@ func (b *builder) groupByNodes() []*group {
 			if w.Resident || len(r.Eligible) == 0 || (w.Local || w.Unmanaged || r.Stays) && r.Node != Unseen && !r.Guessed {
 				continue
 			}
-			k := key{r.Eligible.id(), within[w], w.Priority, barred}
+			k := key{r.Eligible.ID(), within[w], w.Priority, barred}
 			if index[k] == nil {
 				index[k] = &group{nodes: r.Eligible, within: k.within, demand: Amounts{}}
 				groups = append(groups, index[k])
@@ -176,8 +176,8 @@ type load struct {
 	*builder
 	used []Amounts
 	// loose has what is to be placed, for each set of eligible nodes.
-	loose     map[nodeSetID]*looseLoad
-	toPlaceOn map[nodeSetID]map[string]float64
+	loose     map[NodeSetID]*looseLoad
+	toPlaceOn map[NodeSetID]map[string]float64
 }
 
 type looseLoad struct {
@@ -187,12 +187,12 @@ type looseLoad struct {
 }
 
 func (b *builder) newLoad(asRunning bool) *load {
-	l := &load{builder: b, used: b.newLayout().used, loose: map[nodeSetID]*looseLoad{}, toPlaceOn: map[nodeSetID]map[string]float64{}}
+	l := &load{builder: b, used: b.newLayout().used, loose: map[NodeSetID]*looseLoad{}, toPlaceOn: map[NodeSetID]map[string]float64{}}
 	for w, r := range b.mobile {
-		if l.loose[r.Eligible.id()] == nil {
-			l.loose[r.Eligible.id()] = &looseLoad{r.Eligible, Amounts{}, map[string]map[int]float64{}}
+		if l.loose[r.Eligible.ID()] == nil {
+			l.loose[r.Eligible.ID()] = &looseLoad{r.Eligible, Amounts{}, map[string]map[int]float64{}}
 		}
-		loose := l.loose[r.Eligible.id()]
+		loose := l.loose[r.Eligible.ID()]
 		if r.Node < 0 || r.Guessed || !asRunning && !w.Local {
 			loose.amount.add(r.Demand)
 			continue
@@ -213,10 +213,10 @@ func (b *builder) newLoad(asRunning bool) *load {
 
 // toPlace returns the most of a resource that may have to be placed on some of the nodes.
 func (l *load) toPlace(resource string, nodes NodeSet) float64 {
-	if l.toPlaceOn[nodes.id()] == nil {
-		l.toPlaceOn[nodes.id()] = map[string]float64{}
+	if l.toPlaceOn[nodes.ID()] == nil {
+		l.toPlaceOn[nodes.ID()] = map[string]float64{}
 	}
-	if total, known := l.toPlaceOn[nodes.id()][resource]; known {
+	if total, known := l.toPlaceOn[nodes.ID()][resource]; known {
 		return total
 	}
 	total, displaced := 0.0, map[int]float64{}
@@ -229,7 +229,7 @@ func (l *load) toPlace(resource string, nodes NodeSet) float64 {
 		}
 	}
 	total += l.worstLoss(displaced, true)
-	l.toPlaceOn[nodes.id()][resource] = total
+	l.toPlaceOn[nodes.ID()][resource] = total
 	return total
 }
 

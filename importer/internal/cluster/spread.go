@@ -13,9 +13,9 @@ func (b *builder) addSpreads() {
 	overs := map[string][]string{}
 	for _, s := range b.Spreads {
 		sets := suitedSets(s.Members)
-		id := fmt.Sprint(s.Over.id(), s.By, s.LiveOnly)
+		id := fmt.Sprint(s.Over.ID(), s.By, s.LiveOnly)
 		for _, set := range sets {
-			id += fmt.Sprint(set.id())
+			id += fmt.Sprint(set.ID())
 		}
 		if _, known := overs[id]; !known {
 			overs[id] = b.over(s, sets)
@@ -42,10 +42,10 @@ func (b *builder) entriesOf(members []Member) (names []string) {
 }
 
 func suitedSets(members []Member) (sets []NodeSet) {
-	seen := map[nodeSetID]bool{}
+	seen := map[NodeSetID]bool{}
 	for _, m := range members {
-		if nodes := m.replica().Eligible; !seen[nodes.id()] {
-			sets, seen[nodes.id()] = append(sets, nodes), true
+		if nodes := m.replica().Eligible; !seen[nodes.ID()] {
+			sets, seen[nodes.ID()] = append(sets, nodes), true
 		}
 	}
 	return sets

@@ -20,7 +20,7 @@ func running(name string, n int, notes *Notes, programs ...string) *Workload {
 			name, value, _ := strings.Cut(variable, "=")
 			p.Env[name] = value
 		}
-		w.Recognize(p, Options{}, notes)
+		w.Recognize(p, notes)
 	}
 	return w
 }

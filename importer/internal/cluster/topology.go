@@ -20,7 +20,7 @@ type topology struct {
 type placementRule func(Member) func(node int) bool
 
 type divided struct {
-	nodes nodeSetID
+	nodes NodeSetID
 	by    string
 }
 
@@ -34,7 +34,7 @@ type division struct {
 }
 
 func (c *Cluster) divide(nodes NodeSet, by string) *division {
-	id := divided{nodes.id(), by}
+	id := divided{nodes.ID(), by}
 	if d := c.topology.divisions[id]; d != nil {
 		return d
 	}
@@ -84,14 +84,14 @@ func (c *Cluster) domainsNow(members []Member, by string) map[string]NodeSet {
 
 // domainsEver returns the domains in which the members run or may be started.
 func (c *Cluster) domainsEver(members []Member, by string) map[string]bool {
-	ever, seen := map[string]bool{}, map[nodeSetID]bool{}
+	ever, seen := map[string]bool{}, map[NodeSetID]bool{}
 	for _, m := range members {
 		r := m.replica()
 		if r.Node >= 0 {
 			ever[c.domain(r.Node, by)] = true
 		}
-		if (r.Node < 0 || m.replaced()) && !seen[r.Eligible.id()] {
-			seen[r.Eligible.id()] = true
+		if (r.Node < 0 || m.replaced()) && !seen[r.Eligible.ID()] {
+			seen[r.Eligible.ID()] = true
 			for domain := range c.divide(r.Eligible, by).nodes {
 				ever[domain] = true
 			}
@@ -110,10 +110,10 @@ func (m Member) down() bool { return m.replica().Node == Down }
 
 // Narrow takes from the members' eligible nodes those for which keep is false, and reports whether there were any.
 func Narrow(members []Member, keep func(node int) bool) (narrowed bool) {
-	after := map[nodeSetID]NodeSet{} // alike replicas go on sharing one set
+	after := map[NodeSetID]NodeSet{} // alike replicas go on sharing one set
 	for _, m := range members {
 		r := m.replica()
-		id := r.Eligible.id()
+		id := r.Eligible.ID()
 		if _, known := after[id]; !known {
 			after[id] = r.Eligible.Filter(keep)
 		}

@@ -63,11 +63,14 @@ type Workload struct {
 }
 
 // String is the name by which notes refer to the workload.
-func (w *Workload) String() string {
-	if w.Namespace == "" || w.Namespace == "default" {
-		return w.Name
+func (w *Workload) String() string { return Qualified(w.Namespace, w.Name) }
+
+// Qualified is how the model and the notes name an object of a namespace.
+func Qualified(namespace, name string) string {
+	if namespace == "" || namespace == "default" {
+		return name
 	}
-	return w.Namespace + "/" + w.Name
+	return namespace + "/" + name
 }
 
 // Comment records a guess, once.

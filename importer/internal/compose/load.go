@@ -1,9 +1,3 @@
-// Package compose reads Compose files into a cluster, as Swarm would deploy them.
-//
-// compose-go's loader includes, extends, merges and interpolates. But it knows no lines, has no
-// limits, and its errors quote values, which may be passwords. So it gets an outline of each file,
-// in which a placeholder stands for each value. When it interpolates a placeholder, the value
-// is looked up with its file and line, given the loader's variables, and checked.
 package compose
 
 import (

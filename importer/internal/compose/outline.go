@@ -12,7 +12,6 @@ import (
 
 	"github.com/outlast/outlast/importer/internal/cluster"
 	"github.com/outlast/outlast/importer/internal/source"
-	"github.com/outlast/outlast/internal/yamlfile"
 )
 
 // The tags by which a file replaces what it is merged over.
@@ -193,7 +192,7 @@ func (o *outline) structure(v source.Value, t reflect.Type, path string) (*yaml.
 		o.keys[t] = keysOf(t)
 	}
 	for _, entry := range entries {
-		key, known := o.keys[t][fold(entry.Key())]
+		key, known := o.keys[t][source.Fold(entry.Key())]
 		if !known {
 			o.noteUnknown(entry)
 			continue
@@ -257,11 +256,8 @@ func keysOf(t reflect.Type) map[string]key {
 	for _, f := range reflect.VisibleFields(t) {
 		name, _, _ := strings.Cut(f.Tag.Get("yaml"), ",")
 		if name = cmp.Or(name, strings.ToLower(f.Name)); f.IsExported() && !f.Anonymous && name != "-" && f.Name != "Extensions" {
-			keys[fold(name)] = key{f.Type, name}
+			keys[source.Fold(name)] = key{f.Type, name}
 		}
 	}
 	return keys
 }
-
-// fold makes depends_on, dependsOn and Depends-On one key.
-func fold(key string) string { return strings.ToLower(yamlfile.BareKey(key)) }

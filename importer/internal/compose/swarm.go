@@ -133,13 +133,13 @@ func (s *swarm) add(svc *service) error {
 		return nil
 	}
 	if s.replicas += w.Desired; s.replicas > cluster.MaxReplicas {
-		return fmt.Errorf("the files ask for more than the limit of %d replicas in all", cluster.MaxReplicas)
+		return cluster.ErrReplicas
 	}
 	s.schedule(svc, eligible.nodes)
 	if len(s.Conflicts) > cluster.MaxConflicts {
 		return cluster.ErrConflicts
 	}
-	w.Recognize(svc.program(s.findState(svc)), s.options, s.notes)
+	w.Recognize(svc.program(s.findState(svc)), s.notes)
 	s.applyRestartPolicy(svc)
 	for _, c := range append(svc.stack.caveats[svc.Name], eligible.caveats...) {
 		s.notes.Caveat(c, w)

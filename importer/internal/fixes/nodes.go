@@ -84,8 +84,7 @@ func (s *search) domain(node int, by level) string {
 
 // A domainsKey stands for a set of nodes, which workloads share, and a level.
 type domainsKey struct {
-	first *int
-	size  int
+	nodes cluster.NodeSetID
 	by    level
 }
 
@@ -95,7 +94,7 @@ func (s *search) domainsFor(t *kube.Target, by level) int {
 	if by == nodes || len(eligible) == 0 {
 		return len(eligible)
 	}
-	k := domainsKey{&eligible[0], len(eligible), by}
+	k := domainsKey{eligible.ID(), by}
 	if _, known := s.domains[k]; !known {
 		seen := map[string]bool{}
 		for _, n := range eligible {

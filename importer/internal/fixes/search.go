@@ -1,7 +1,3 @@
-// Package fixes finds, for the findings of an audit of Kubernetes objects, changes to those objects that remove them.
-//
-// Each finding has candidates, smallest first. A round applies one of every finding together, imports the cluster again and
-// audits it. Only a round in which all of them work counts, so the fixes that are given are exactly those that were audited.
 package fixes
 
 import (

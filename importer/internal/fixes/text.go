@@ -66,7 +66,7 @@ func (s *search) describe(r *repair, c candidate, p *plan) *audit.Fix {
 	}
 	for _, b := range c.budgets {
 		fix.Patches = append(fix.Patches, p.loosened[b])
-		step := "set maxUnavailable: 1 in the budget " + qualified(b.Origin.Namespace, b.Origin.Name) + ", which asks for every pod now"
+		step := "set maxUnavailable: 1 in the budget " + cluster.Qualified(b.Origin.Namespace, b.Origin.Name) + ", which asks for every pod now"
 		if len(b.Members) == 1 && !c.changesWorkload() {
 			step += "; a drain then stops the only pod for a while"
 		} else {
@@ -84,14 +84,10 @@ func (s *search) describe(r *repair, c candidate, p *plan) *audit.Fix {
 	return fix
 }
 
-func qualified(namespace, name string) string {
-	return (&cluster.Workload{Namespace: namespace, Name: name}).String()
-}
-
 func (s *search) describeEvictions(t *kube.Target, evictions []kube.Eviction, fix *audit.Fix) string {
 	var pods, from []string
 	for _, e := range evictions {
-		pod := qualified(e.Namespace, e.Pod)
+		pod := cluster.Qualified(e.Namespace, e.Pod)
 		fix.Moves = append(fix.Moves, audit.Move{Software: pod, From: s.Nodes[e.From].Name, To: s.Nodes[e.To].Name})
 		if pods = append(pods, pod); !slices.Contains(from, s.Nodes[e.From].Name) {
 			from = append(from, s.Nodes[e.From].Name)
@@ -174,7 +170,7 @@ func (t *round) remarks(r *repair) (remarks string) {
 		remarks += " That does not help against a larger failure: " + f.Text
 	}
 	if anew, open := t.undecided[r.Subject]; anew || open && r.Kind == audit.Lost {
-		remarks += " The audit then leaves open whether the scheduler always brings it back."
+		remarks += " Whether the scheduler then always brings it back is undecided."
 	}
 	switch ids := slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.blocking[r.Subject], t.blocking[""])))); {
 	case slices.Equal(ids, []string{"placement-guessed"}):

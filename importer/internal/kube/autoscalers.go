@@ -31,7 +31,7 @@ func (o *Objects) addAutoscaler(doc source.Document, horizontal bool) error {
 		return err
 	}
 	if spec.MinReplicas < 0 || spec.MinReplicas > cluster.MaxReplicas {
-		return doc.Get("spec").Get("minReplicas").Errorf("expected a number from 0 to the limit of %d", cluster.MaxReplicas)
+		return doc.Get("spec").Get("minReplicas").Errorf("%w", errCount)
 	}
 	target := spec.TargetRef
 	if horizontal {

@@ -56,7 +56,7 @@ func (c *converter) applyBudget(budget *policyv1.PodDisruptionBudget) error {
 	case len(members) == len(covered[0].Replicas) && len(covered) == 1:
 		covered[0].Budget = max(covered[0].Budget, needed)
 	case needed > 0:
-		c.Services = append(c.Services, &cluster.Service{Name: qualified(namespaceOf(budget), budget.Name) + ".budget",
+		c.Services = append(c.Services, &cluster.Service{Name: cluster.Qualified(namespaceOf(budget), budget.Name) + ".budget",
 			Members: members, AtLeast: needed, Critical: true, Comment: "from a disruption budget"})
 	}
 	return nil

@@ -18,8 +18,6 @@ type converter struct {
 	nodes     []*corev1.Node // the objects behind Cluster.Nodes
 	nodeIndex map[string]int
 	owners    []*owner
-	// terminating has the pods that are being deleted on nodes that are down, and so never go.
-	terminating []*corev1.Pod
 	// inNamespace lists the owners that have replicas, by namespace.
 	inNamespace map[string][]*owner
 
@@ -41,7 +39,7 @@ func (o *Objects) convert(options cluster.Options) (*converter, error) {
 		nodeIndex: map[string]int{}, inNamespace: map[string][]*owner{},
 	}
 	for _, step := range []func() error{
-		c.addNodes, c.groupByOwner, c.addWorkloads, c.bindAllVolumes, c.applyDeadNodes, c.avoidTerminating, c.applyQuotas,
+		c.addNodes, c.groupByOwner, c.addWorkloads, c.bindAllVolumes, c.applyDeadNodes, c.applyQuotas,
 		c.findQuorums, c.checkFields, c.addConflicts, c.applyBudgets,
 		c.settleVolumes,
 	} {

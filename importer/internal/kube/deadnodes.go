@@ -7,8 +7,6 @@ import (
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/klog/v2"
 
 	"github.com/outlast/outlast/importer/internal/cluster"
@@ -84,49 +82,6 @@ func (c *converter) applyDeadNodes() error {
 			strconv.Itoa(int(c.Detection.Seconds())) + " s after the node is missed, which itself takes about 50 s"})
 	}
 	return nil
-}
-
-var zoneStaysTaken = cluster.Caveat{ID: "dead-node-stays",
-	Text: "a Terminating pod on a dead node keeps these out of its zone, by anti-affinity (import --dead-nodes fenced or deleted lifts that)"}
-
-// avoidTerminating keeps new pods out of the domains that the pods on nodes which are dead already still hold.
-func (c *converter) avoidTerminating() error {
-	if c.options.DeadNodes != cluster.Stay {
-		return nil
-	}
-	for _, old := range c.terminating {
-		node := c.Objects.nodes.get(key{name: old.Spec.NodeName})
-		for i := 0; i < len(c.owners) && node != nil; i++ {
-			o := c.owners[i]
-			for _, label := range slices.Concat(repelledBy(o.nextPod(), old), repelledBy(old, o.nextPod())) {
-				domain, in := node.Labels[label]
-				if o.Resident || !in || label == corev1.LabelHostname {
-					continue
-				}
-				for j, r := range o.Replicas {
-					o.Replicas[j].Eligible = r.Eligible.Filter(func(n int) bool { return c.nodes[n].Labels[label] != domain })
-				}
-				c.notes.Caveat(zoneStaysTaken, o.Workload)
-			}
-		}
-	}
-	return nil
-}
-
-// repelledBy returns the topology keys of a pod's required anti-affinities that select another.
-func repelledBy(pod, other *corev1.Pod) (keys []string) {
-	if pod.Spec.Affinity == nil || pod.Spec.Affinity.PodAntiAffinity == nil {
-		return nil
-	}
-	for _, term := range pod.Spec.Affinity.PodAntiAffinity.RequiredDuringSchedulingIgnoredDuringExecution {
-		inReach := term.NamespaceSelector != nil || slices.Contains(term.Namespaces, namespaceOf(other)) ||
-			len(term.Namespaces) == 0 && namespaceOf(pod) == namespaceOf(other)
-		// An invalid selector is refused where the rule is read.
-		if selector, err := metav1.LabelSelectorAsSelector(term.LabelSelector); err == nil && inReach && selector.Matches(labels.Set(other.Labels)) {
-			keys = append(keys, term.TopologyKey)
-		}
-	}
-	return keys
 }
 
 // keepsPod returns why a pod on a dead node is not replaced, or nil if it is.

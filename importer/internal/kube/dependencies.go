@@ -85,7 +85,7 @@ func (d *dependencies) backendsOf(service *corev1.Service) *backends {
 		return b
 	}
 	namespace, selector := namespaceOf(service), service.Spec.Selector
-	b := &backends{name: (&cluster.Workload{Namespace: namespace, Name: service.Name}).String(), byHostname: map[string][]cluster.Member{}}
+	b := &backends{name: cluster.Qualified(namespace, service.Name), byHostname: map[string][]cluster.Member{}}
 	d.backends[service] = b
 	if len(selector) == 0 || service.Spec.ExternalName != "" {
 		return b

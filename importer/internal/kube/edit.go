@@ -122,7 +122,7 @@ func newPatch(apiVersion string, object models.Origin, body patch.Map) (audit.Pa
 func (t *Target) podChanges(e Edit) patch.Map {
 	changes, spec := patch.Map{}, t.spec()
 	if e.Apart || e.ApartToSpread {
-		terms := slices.Clone(antiAffinities(spec))
+		terms := slices.Clone(requiredAntiAffinity(spec))
 		if e.ApartToSpread {
 			terms = slices.DeleteFunc(terms, t.selectsItself)
 		} else {

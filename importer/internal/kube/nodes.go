@@ -33,8 +33,8 @@ func (c *converter) addNodes() error {
 	if len(c.Objects.nodes.all) == 0 {
 		return c.makeNodes()
 	}
-	if len(c.Objects.nodes.all) > cluster.MaxNodes {
-		return fmt.Errorf("the files have more than the limit of %d nodes", cluster.MaxNodes)
+	if len(c.Objects.nodes.all) > cluster.MaxNodes { // a fix may have added some
+		return errNodes
 	}
 	if c.options.Nodes > 0 {
 		c.notes.Add(cluster.Warning, "the files have nodes, so --nodes and the flags that describe made-up nodes are ignored")
@@ -208,11 +208,7 @@ func (c *converter) forget(resource string) {
 func amounts(list corev1.ResourceList) cluster.Amounts {
 	a := cluster.Amounts{}
 	for name, q := range list {
-		if name == corev1.ResourceCPU {
-			a[cluster.CPU] = q.MilliValue()
-		} else {
-			a[string(name)] = q.Value()
-		}
+		a[string(name)] = amount(name, q)
 	}
 	return a
 }

@@ -1,4 +1,3 @@
-// Package kube reads Kubernetes manifests and dumps into a cluster.
 package kube
 
 import (
@@ -54,6 +53,7 @@ type Objects struct {
 	// unpatched has what operators made of their resources before those were patched.
 	unpatched map[key]*controller
 	policies  policies
+	counts    counts
 	fieldFindings
 }
 
@@ -209,11 +209,13 @@ func keep[T any, P object[T]](o *Objects, doc source.Document, into *store[T], d
 	kind, _ := typeOf(doc)
 	o.position[decoded] = models.Origin{Kind: kind, Namespace: decoded.GetNamespace(), Name: decoded.GetName(), File: doc.File(), Line: doc.Line()}
 	k := keyOf(decoded)
+	o.counts.count(decoded, 1)
 	if i, ok := into.index[k]; ok {
 		old := P(into.all[i])
 		if old.GetUID() == "" && decoded.GetUID() != "" {
 			old, decoded = decoded, old
 		}
+		o.counts.count(old, -1)
 		if c, ok := metav1.Object(decoded).(*controller); ok {
 			o.rolledOut[c], _ = metav1.Object(old).(*controller)
 		}
@@ -265,7 +267,7 @@ func readController[T any](o *Objects, doc source.Document, convert func(*T) *co
 	c := convert(decoded)
 	o.classFields(c, reflect.ValueOf(decoded))
 	if c.replicas != nil && (*c.replicas < 0 || *c.replicas > cluster.MaxReplicas) {
-		return doc.Get("spec").Get("replicas").Errorf("expected a number from 0 to the limit of %d", cluster.MaxReplicas)
+		return doc.Get("spec").Get("replicas").Errorf("%w", errCount)
 	}
 	if len(c.template.Spec.Containers) == 0 {
 		return doc.Errorf("the %s has no spec.template.spec.containers; if it is a patch, import what `kubectl kustomize` prints", c.kind)

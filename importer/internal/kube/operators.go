@@ -89,7 +89,7 @@ func (o *Objects) decodeCount(v source.Value, target any) (bool, error) {
 			return true, err
 		}
 		if *target < 0 || *target > cluster.MaxReplicas {
-			return true, v.Errorf("expected a number from 0 to the limit of %d", cluster.MaxReplicas)
+			return true, v.Errorf("%w", errCount)
 		}
 	default:
 		return o.decodeSpecial(v, target)

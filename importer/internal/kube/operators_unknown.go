@@ -158,5 +158,5 @@ func (c *converter) noteUnmade() {
 
 // String names an object for people.
 func (k key) String() string {
-	return k.kind + " " + (&cluster.Workload{Namespace: k.namespace, Name: k.name}).String()
+	return k.kind + " " + cluster.Qualified(k.namespace, k.name)
 }

@@ -61,12 +61,9 @@ func (c *converter) groupByOwner() error {
 	}
 	for _, pod := range c.pods.all {
 		switch {
-		case pod.Status.Phase == corev1.PodSucceeded || pod.Status.Phase == corev1.PodFailed:
+		case hasFinished(pod):
 			c.notes.Add(cluster.Skipped, "finished pods", pod.Name)
 		case pod.DeletionTimestamp != nil:
-			if _, up := c.nodeIndex[pod.Spec.NodeName]; !up && pod.Spec.NodeName != "" && !c.MadeUp {
-				c.terminating = append(c.terminating, pod)
-			}
 			c.notes.Add(cluster.Skipped, "pods that are being deleted", pod.Name)
 		default:
 			o := ownerFor(c.ownerOf(pod, controllerOf(pod)))
@@ -141,9 +138,11 @@ func standIn(a, b *controller) *controller {
 
 func (c *controller) desired() int { return int(*cmp.Or(c.replicas, new(int32(1)))) }
 
-func isOver(pod *corev1.Pod) bool {
-	return pod.Status.Phase == corev1.PodSucceeded || pod.Status.Phase == corev1.PodFailed || pod.DeletionTimestamp != nil
+func hasFinished(pod *corev1.Pod) bool {
+	return pod.Status.Phase == corev1.PodSucceeded || pod.Status.Phase == corev1.PodFailed
 }
+
+func isOver(pod *corev1.Pod) bool { return hasFinished(pod) || pod.DeletionTimestamp != nil }
 
 // controllerOf also accepts an owner that is not marked as the controller, as in old dumps.
 func controllerOf(object metav1.Object) *metav1.OwnerReference {

@@ -201,8 +201,8 @@ func (t *topology) namespacesOf(own string, term corev1.PodAffinityTerm, unlabel
 }
 
 // selectsNamespace goes by a namespace's labels, or without its object by its name alone.
-func (t *topology) selectsNamespace(selector labels.Selector, name string) (selected, known bool) {
-	all, object := labels.Set{}, t.namespaces.get(key{name: name})
+func (c *converter) selectsNamespace(selector labels.Selector, name string) (selected, known bool) {
+	all, object := labels.Set{}, c.namespaces.get(key{name: name})
 	if object != nil {
 		maps.Copy(all, object.Labels)
 	}

@@ -23,12 +23,11 @@ func (c *converter) findQuorums() error {
 			notes = &cluster.Notes{} // the control plane's etcd is no guess
 		}
 		hasDisk := o.hasDisk()
-		stable := o.Kind == statefulSet || o.controller != nil && o.controller.stable
 		for i := range pod.Spec.Containers {
 			p := c.program(o, pod, &pod.Spec.Containers[i])
 			// Elsewhere than in a StatefulSet, a later container is a sidecar, and the state is not its own.
-			p.Stateful, p.Diskless = stable || hasDisk && i == 0, !hasDisk
-			o.Recognize(p, c.options, notes)
+			p.Stateful, p.Diskless = o.isStable() || hasDisk && i == 0, !hasDisk
+			o.Recognize(p, notes)
 		}
 		if o.Resident { // members on nodes that are down still count as voters
 			o.Desired = max(o.Desired, len(o.pods))

@@ -148,20 +148,12 @@ func (t *Target) HardSpreads() []corev1.TopologySpreadConstraint { return hardSp
 
 // HasPodAffinity reports whether its pods have required rules on which others they run with or without.
 func (t *Target) HasPodAffinity() bool {
-	a := t.spec().Affinity
-	return len(antiAffinities(t.spec())) > 0 || a != nil && a.PodAffinity != nil && len(a.PodAffinity.RequiredDuringSchedulingIgnoredDuringExecution) > 0
-}
-
-func antiAffinities(spec *corev1.PodSpec) []corev1.PodAffinityTerm {
-	if spec.Affinity == nil || spec.Affinity.PodAntiAffinity == nil {
-		return nil
-	}
-	return spec.Affinity.PodAntiAffinity.RequiredDuringSchedulingIgnoredDuringExecution
+	return len(requiredAntiAffinity(t.spec()))+len(requiredAffinity(t.spec())) > 0
 }
 
 // ApartBy returns the topology keys of the anti-affinities that keep its replicas from each other, and from nothing else.
 func (t *Target) ApartBy() (keys []string) {
-	for _, term := range antiAffinities(t.spec()) {
+	for _, term := range requiredAntiAffinity(t.spec()) {
 		if t.selectsItself(term) {
 			keys = append(keys, term.TopologyKey)
 		}
@@ -183,7 +175,7 @@ func (t *Target) ToleratesDeadNode() bool {
 // Eligible returns the nodes that would take a new pod, its volumes aside.
 func (t *Target) Eligible() cluster.NodeSet {
 	if t.eligible == nil {
-		t.eligible, _ = t.conversion.converter.eligible(t.owner.nextPod()) // the conversion has reported any error
+		t.eligible, _ = t.conversion.converter.eligible(t.owner.placedAs(0)) // the conversion has reported any error
 	}
 	return t.eligible
 }

@@ -39,8 +39,7 @@ type topologyKey struct {
 
 type keyedSet struct {
 	key   *topologyKey
-	first *int
-	size  int
+	nodes cluster.NodeSetID
 }
 
 // addConflicts reads host ports, pod affinity, anti-affinity and topology spread.
@@ -66,7 +65,8 @@ func (t *topology) findStranded() {
 		}
 	}
 	for _, pod := range t.pods.all {
-		if lost[pod.Spec.NodeName] && pod.Status.Phase != corev1.PodSucceeded && pod.Status.Phase != corev1.PodFailed && t.lingers(pod, false) {
+		terminating := pod.DeletionTimestamp != nil && t.options.DeadNodes == cluster.Stay
+		if lost[pod.Spec.NodeName] && !hasFinished(pod) && (terminating || t.lingers(pod, false)) {
 			t.stranded = append(t.stranded, pod)
 		}
 	}
@@ -74,17 +74,12 @@ func (t *topology) findStranded() {
 
 // lingers reports whether a pod stays bound to a lost node, be it as Terminating.
 func (t *topology) lingers(pod *corev1.Pod, daemon bool) bool {
-	neverEvicted := func(key string) bool {
-		taint := &corev1.Taint{Key: key, Effect: corev1.TaintEffectNoExecute}
-		i := slices.IndexFunc(pod.Spec.Tolerations, func(t corev1.Toleration) bool { return t.ToleratesTaint(klog.Logger{}, taint, true) })
-		return i >= 0 && pod.Spec.Tolerations[i].TolerationSeconds == nil
-	}
-	kept := daemon || neverEvicted(corev1.TaintNodeUnreachable)
+	kept := daemon || toleratesForGood(pod, unreachable)
 	switch grace := pod.Spec.TerminationGracePeriodSeconds; t.options.DeadNodes {
 	case cluster.Deleted:
 		return false
 	case cluster.Fenced:
-		return kept && neverEvicted(corev1.TaintNodeOutOfService)
+		return kept && toleratesForGood(pod, outOfService)
 	default:
 		return kept || grace == nil || *grace != 0 // without a grace period, the API server waits for no kubelet
 	}
@@ -165,7 +160,7 @@ func (t *topology) withLabel(nodes cluster.NodeSet, k *topologyKey) cluster.Node
 	if len(nodes) == 0 || len(k.nodes) == len(t.Nodes) {
 		return nodes
 	}
-	id := keyedSet{k, &nodes[0], len(nodes)}
+	id := keyedSet{k, nodes.ID()}
 	if _, known := t.labelled[id]; !known {
 		t.labelled[id] = nodes.Filter(k.nodes.Has)
 	}

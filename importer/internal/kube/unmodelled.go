@@ -57,8 +57,7 @@ type fieldCheck struct {
 type supportKey struct {
 	caveat      *fieldCaveat
 	driver      string
-	first       *int // tells shared sets apart
-	nodes       int
+	nodes       cluster.NodeSetID
 	hostNetwork bool
 }
 
@@ -213,7 +212,7 @@ func (c fieldCheck) nodesSupport(o *owner, object metav1.Object, caveat *fieldCa
 	if err != nil || len(nodes) == 0 {
 		return err == nil
 	}
-	k := supportKey{caveat: caveat, first: &nodes[0], nodes: len(nodes)}
+	k := supportKey{caveat: caveat, nodes: nodes.ID()}
 	if pod, isPod := object.(*corev1.Pod); isPod {
 		k.hostNetwork = pod.Spec.HostNetwork
 	} else {

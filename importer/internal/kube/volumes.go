@@ -63,7 +63,7 @@ func (c *converter) bindAllVolumes() error {
 		byName: map[key]*volume{}, servers: map[*owner][]string{},
 		volumeTopology: volumeTopology{
 			byTerms: map[string]cluster.NodeSet{}, byLabel: map[string]map[string]cluster.NodeSet{},
-			intersections: map[[2]setIdentity]cluster.NodeSet{}, madeUpZones: map[string]string{},
+			intersections: map[[2]cluster.NodeSetID]cluster.NodeSet{}, madeUpZones: map[string]string{},
 		},
 	}
 	c.storage = s

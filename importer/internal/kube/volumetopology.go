@@ -18,26 +18,13 @@ type volumeTopology struct {
 	byTerms map[string]cluster.NodeSet
 	// byLabel indexes the nodes by a label's key and then its value.
 	byLabel       map[string]map[string]cluster.NodeSet
-	intersections map[[2]setIdentity]cluster.NodeSet
+	intersections map[[2]cluster.NodeSetID]cluster.NodeSet
 	// madeUpZones gives each real zone that the files name a made-up one.
 	madeUpZones map[string]string
 }
 
-// A setIdentity tells a shared NodeSet from others without reading it.
-type setIdentity struct {
-	first *int
-	size  int
-}
-
-func identityOf(nodes cluster.NodeSet) setIdentity {
-	if len(nodes) == 0 {
-		return setIdentity{}
-	}
-	return setIdentity{&nodes[0], len(nodes)}
-}
-
 func (t *volumeTopology) intersect(a, b cluster.NodeSet) cluster.NodeSet {
-	pair := [2]setIdentity{identityOf(a), identityOf(b)}
+	pair := [2]cluster.NodeSetID{a.ID(), b.ID()}
 	both, ok := t.intersections[pair]
 	if !ok {
 		if len(b) < len(a) {

@@ -25,8 +25,8 @@ type zoneChoice struct {
 // A zoneChooser guesses the zones of disks that the files do not show, as the scheduler might choose them.
 type zoneChooser struct {
 	*storage
-	choices map[setIdentity][]zoneChoice
-	pairs   map[[2]setIdentity]cluster.NodeSet
+	choices map[cluster.NodeSetID][]zoneChoice
+	pairs   map[[2]cluster.NodeSetID]cluster.NodeSet
 	// held counts a workload's replicas in each zone, and load those of all that were given a zone.
 	held map[*cluster.Workload]map[string]int
 	load map[string]int
@@ -80,7 +80,7 @@ func (s *storage) chooseZones() {
 
 func newZoneChooser(s *storage) *zoneChooser {
 	z := &zoneChooser{
-		storage: s, choices: map[setIdentity][]zoneChoice{}, pairs: map[[2]setIdentity]cluster.NodeSet{},
+		storage: s, choices: map[cluster.NodeSetID][]zoneChoice{}, pairs: map[[2]cluster.NodeSetID]cluster.NodeSet{},
 		held: map[*cluster.Workload]map[string]int{}, load: map[string]int{}, rivals: map[*cluster.Workload][]*cluster.Workload{},
 		even: map[*cluster.Workload]bool{}, onePerNode: map[*cluster.Workload]bool{}, anchors: map[*cluster.Workload][]*cluster.Workload{},
 	}
@@ -124,7 +124,7 @@ func (z *zoneChooser) heldBy(w *cluster.Workload) map[string]int {
 }
 
 func (z *zoneChooser) byZone(nodes cluster.NodeSet) []zoneChoice {
-	choices, ok := z.choices[identityOf(nodes)]
+	choices, ok := z.choices[nodes.ID()]
 	if !ok {
 		index := map[string]int{}
 		for _, n := range nodes {
@@ -135,7 +135,7 @@ func (z *zoneChooser) byZone(nodes cluster.NodeSet) []zoneChoice {
 			}
 			choices[i].nodes = append(choices[i].nodes, n)
 		}
-		z.choices[identityOf(nodes)] = choices
+		z.choices[nodes.ID()] = choices
 	}
 	return choices
 }
@@ -171,7 +171,7 @@ func (z *zoneChooser) place(disks []*volume, users []volumeUser) {
 }
 
 func (z *zoneChooser) union(a, b cluster.NodeSet) cluster.NodeSet {
-	pair := [2]setIdentity{identityOf(a), identityOf(b)}
+	pair := [2]cluster.NodeSetID{a.ID(), b.ID()}
 	if z.pairs[pair] == nil {
 		z.pairs[pair] = slices.Sorted(slices.Values(slices.Concat(a, b)))
 	}

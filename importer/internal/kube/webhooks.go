@@ -102,12 +102,12 @@ func (c *converter) addWebhook(hook webhook) error {
 	}
 	var backends *cluster.Service
 	if service != nil {
-		backends = &cluster.Service{Name: qualified(namespaceOf(service), service.Name) + ".webhook", AtLeast: 1,
+		backends = &cluster.Service{Name: cluster.Qualified(namespaceOf(service), service.Name) + ".webhook", AtLeast: 1,
 			Members: c.selectMembers(namespaceOf(service), labels.SelectorFromValidatedSet(service.Spec.Selector))}
 	}
 	for _, o := range c.owners {
-		pod := o.nextPod()
-		chosen, sure := c.choosesNamespace(namespaces, o.Namespace)
+		pod := o.placedAs(0)
+		chosen, sure := c.selectsNamespace(namespaces, o.Namespace)
 		if o.Resident || !chosen || !objects.Matches(labels.Set(pod.Labels)) {
 			continue
 		}
@@ -128,35 +128,4 @@ func selectorOrAll(s *metav1.LabelSelector) (labels.Selector, error) {
 		return labels.Everything(), nil
 	}
 	return metav1.LabelSelectorAsSelector(s)
-}
-
-// choosesNamespace takes the labels of a namespace that is not in the files to match, but for its name.
-func (c *converter) choosesNamespace(selector labels.Selector, name string) (chosen, sure bool) {
-	own := labels.Set{corev1.LabelMetadataName: name}
-	if namespace := c.namespaces.get(key{name: name}); namespace != nil {
-		return selector.Matches(labels.Merge(namespace.Labels, own)), true
-	}
-	sure = true
-	requirements, _ := selector.Requirements()
-	for _, r := range requirements {
-		if r.Key() != corev1.LabelMetadataName {
-			sure = false
-		} else if !r.Matches(own) {
-			return false, true
-		}
-	}
-	return true, sure
-}
-
-// qualified is how the model names an object of a namespace.
-func qualified(namespace, name string) string {
-	return (&cluster.Workload{Namespace: namespace, Name: name}).String()
-}
-
-// nextPod returns the pod that the controller would create now, or else one that it has.
-func (o *owner) nextPod() *corev1.Pod {
-	if o.template != nil {
-		return o.template
-	}
-	return o.members[0]
 }

@@ -34,7 +34,7 @@ func (c *converter) addWorkloads() error {
 			total += len(c.Nodes)
 		}
 		if total += len(o.members); total > cluster.MaxReplicas {
-			return c.errorAt(o, fmt.Errorf("the files ask for more than the limit of %d replicas in all", cluster.MaxReplicas))
+			return c.errorAt(o, cluster.ErrReplicas)
 		}
 	}
 	for _, o := range c.owners {
@@ -138,8 +138,7 @@ func (c *converter) nextReplica(o *owner) (cluster.Replica, error) {
 		r.Node = cluster.Down
 	}
 	if len(o.pods) > 0 { // admission may add sidecars and defaults that the template does not show
-		newest := slices.MaxFunc(o.pods, func(a, b *corev1.Pod) int { return a.CreationTimestamp.Compare(b.CreationTimestamp.Time) })
-		r.Demand = r.Demand.Max(requests(newest))
+		r.Demand = r.Demand.Max(requests(newestOf(o.pods)))
 	}
 	var err error
 	r.Eligible, err = c.eligible(o.template)

@@ -1,7 +1,3 @@
-// Package kubectl writes a plan as a shell script that takes a real cluster through the states that were proved.
-//
-// The script keeps a record of how many pods of each workload the plan has on each node. It evicts what
-// is extra, waits for what is missing, and takes no node down before the cluster matches the record.
 package kubectl
 
 import (
@@ -272,6 +268,11 @@ func (w *writer) head() string {
 		for wrapped := range strings.Lines(text.Wrapped("", text.Printable(paragraph))) {
 			b.WriteString("# " + strings.TrimSpace(wrapped) + "\n")
 		}
+	}
+	if drained := w.names(w.Options.Drain); len(drained) > 0 {
+		say("It drains " + text.Some(drained) + ".")
+	} else if len(w.Waves) > 0 {
+		say("It takes nodes down for an upgrade, in " + text.Count(len(w.Waves), "wave", "waves") + ".")
 	}
 	say("To steer an evicted pod, this script cordons every other node. A crash in that time must be answered by uncordoning, " +
 		"or the lost pods have nowhere to go. The script does that when it sees a node that is not Ready, when it fails, and on Ctrl-C. " +

@@ -82,7 +82,7 @@ func (d *Decoder) fillStruct(v Value, target reflect.Value) error {
 	for _, entry := range entries {
 		index, known := fields[entry.Key()]
 		if !known {
-			index, known = fields[fold(entry.Key())]
+			index, known = fields[Fold(entry.Key())]
 		}
 		if !known {
 			d.Unknown(entry)
@@ -131,7 +131,7 @@ func (d *Decoder) fieldsOf(t reflect.Type) map[string][]int {
 				fields[key] = slices.Concat(field.Index, index)
 			}
 		} else if name != "" && name != "-" {
-			fields[name], fields[fold(name)] = field.Index, field.Index // the usual spelling is found without folding
+			fields[name], fields[Fold(name)] = field.Index, field.Index // the usual spelling is found without folding
 		}
 	}
 	if d.fields == nil {

@@ -33,16 +33,23 @@ func (d Document) InUnendedList() bool {
 // are taken apart, and parsed an item at a time: the syntax tree of a whole
 // dump would take twenty times its size. The text may be changed.
 func Documents(name string, text []byte, visit func(Document) error) error {
+	return newReader(name, visit).read(text)
+}
+
+func newReader(name string, visit func(Document) error) *reader {
 	// managedFields is half of a dump, and of no use here.
-	r := &reader{name, visit, yamlfile.Parser{MaxDepth: maxDepth, MaxAliased: maxAliased, Secret: true, SkipKey: "managedFields"}}
+	return &reader{name: name, visit: visit, parser: yamlfile.Parser{MaxDepth: maxDepth, MaxAliased: maxAliased, Secret: true, SkipKey: "managedFields"}}
+}
+
+func (r *reader) read(text []byte) error {
 	file := span{Text: text, Line: 1}
-	read, documents := r.readYAML, splitDocuments(file)
+	read, parse, documents := r.readYAML, (*reader).parseYAML, splitDocuments(file)
 	if start := bytes.TrimSpace(text); len(start) > 0 && (start[0] == '{' || start[0] == '[') {
 		values := yamlfile.JSONValues(file, yamlfile.JSONSpace) // jq prints several
 		// Flow-style YAML starts like JSON, and the YAML parser has the better messages.
 		switch bad, found := firstInvalid(file, values); {
 		case !found:
-			read, documents = r.readJSON, values
+			read, parse, documents = r.readJSON, (*reader).parseJSON, values
 		case bad.Text == nil && (len(text) > cheapToParse || bad.Line > 1 && bytes.HasPrefix(start, []byte("{\n"))):
 			return r.errorAt(file.From(len(text)).Line, "the JSON ends inside an object or list; the file was cut short")
 		case len(bad.Text) > maxDocumentSize:
@@ -51,7 +58,16 @@ func Documents(name string, text []byte, visit func(Document) error) error {
 			}
 		}
 	}
-	for doc := range documents {
+	documents, err := r.checkAhead(len(text), documents, func(r *reader, doc span) ([]Value, error) {
+		if mayBeList(doc.Text) { // its items are checked one by one
+			return nil, nil
+		}
+		return parse(r, doc)
+	})
+	if err != nil {
+		return err
+	}
+	for doc := range r.selected(documents) {
 		if err := read(doc); err != nil {
 			return err
 		}
@@ -77,26 +93,12 @@ type reader struct {
 	name   string
 	visit  func(Document) error
 	parser yamlfile.Parser
+	// wanted is set for a preview.
+	wanted func(text []byte) bool
 }
 
 func (r *reader) errorAt(line int, message string) error {
 	return fmt.Errorf("%s:%d: %s", r.name, line, message)
-}
-
-func (r *reader) checkSize(s span) error {
-	if len(s.Text) <= maxValues {
-		return nil
-	} else if len(s.Text) <= maxDocumentSize {
-		values := 0 // about as many as the marks between them
-		for _, mark := range []string{",", "\n", "[", "{", "- "} {
-			values += bytes.Count(s.Text, []byte(mark))
-		}
-		if values <= maxValues {
-			return nil
-		}
-		return r.errorAt(s.Line, fmt.Sprintf("this document has more than the limit of %d values and lines for one object", maxValues))
-	}
-	return r.errorAt(s.Line, fmt.Sprintf("this document is larger than the limit of %d MiB for one object, or a list with aliases across its items", maxDocumentSize>>20))
 }
 
 func (r *reader) value(node *yaml.Node) Value { return Value{node: node, file: r.name} }
@@ -118,6 +120,10 @@ func (r *reader) emit(v, list Value, isItem bool) error {
 		}
 	}
 	return nil
+}
+
+func mayBeList(text []byte) bool {
+	return text[0] == '[' || bytes.Contains(text, []byte("tems"))
 }
 
 func isList(v Value) bool {

@@ -16,15 +16,6 @@ import (
 	"github.com/outlast/outlast/internal/yamlfile"
 )
 
-// Limits on the input, well above real use.
-const (
-	maxFileSize     = 128 << 20
-	maxDocumentSize = 32 << 20  // of one object; a list is read an item at a time
-	maxValues       = 2_000_000 // of one object, whose tree takes 160 bytes for each
-	maxDepth        = 200
-	maxAliased      = 5_000_000 // values that aliases add to one file
-)
-
 // Stdin is the path that stands for standard input.
 const Stdin = "-"
 

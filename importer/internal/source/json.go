@@ -18,7 +18,11 @@ func (r *reader) readJSON(doc span) error {
 			items, list, isArray = parts(array), v[0], true
 		}
 	}
-	for item := range parseAhead(len(doc.Text), items, r.parseJSON) {
+	items, err := r.checkAhead(len(doc.Text), items, (*reader).parseJSON)
+	if err != nil {
+		return err
+	}
+	for item := range parseAhead(len(doc.Text), r.selected(items), r.parseJSON) {
 		if item.err != nil {
 			return item.err
 		} else if err := r.emit(item.values[0], list, isArray); err != nil {

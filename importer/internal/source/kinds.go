@@ -73,7 +73,7 @@ func (k Kind) qualified() string { return strings.TrimSuffix(k.Resource+"."+k.Gr
 
 // kindNamed returns the kind that a file or folder is named after, such as pod-disruption-budgets.
 func kindNamed(name string) (Kind, bool) {
-	name = fold(name)
+	name = Fold(name)
 	i := slices.IndexFunc(kinds, func(k Kind) bool {
 		return name == k.qualified() || !k.custom && name == k.Resource || slices.Contains(k.aliases, name)
 	})

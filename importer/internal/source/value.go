@@ -201,5 +201,5 @@ func (v Value) find(wanted func(key string) bool) Value {
 // Has reports whether a mapping has the key, even with an empty value.
 func (v Value) Has(key string) bool { return v.Get(key).node != nil }
 
-// fold makes nodeSelector, NodeSelector, node_selector and node-selector one key.
-func fold(key string) string { return strings.ToLower(yamlfile.BareKey(key)) }
+// Fold makes nodeSelector, NodeSelector, node_selector and node-selector one key.
+func Fold(key string) string { return strings.ToLower(yamlfile.BareKey(key)) }

@@ -18,7 +18,11 @@ func (r *reader) readYAML(doc span) error {
 	if frame, items := splitItems(doc); len(items) > 0 {
 		lists, _ := r.parseYAML(frame) // a fault comes up again below
 		if len(lists) == 1 && isList(lists[0]) {
-			for item := range parseAhead(len(doc.Text), slices.Values(items), r.parseItem) {
+			checked, err := r.checkAhead(len(doc.Text), slices.Values(items), (*reader).parseYAML)
+			if err != nil {
+				return err
+			}
+			for item := range parseAhead(len(doc.Text), r.selected(checked), r.parseItem) {
 				if item.err != nil && len(doc.Text) > maxDocumentSize && !bytes.Contains(item.Text, []byte(" *")) {
 					return item.err // unless it is about an alias, this says more than that the whole is too large
 				} else if len(item.values) != 1 {
@@ -30,7 +34,7 @@ func (r *reader) readYAML(doc span) error {
 				visited++
 			}
 		}
-		if visited == len(items) {
+		if visited == len(items) || r.wanted != nil {
 			return nil
 		}
 	}
