@@ -5,15 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/spf13/pflag"
 
 	"github.com/outlast/outlast/analysis/audit"
-	"github.com/outlast/outlast/cmd/outlast/internal/provenance"
 	"github.com/outlast/outlast/cmd/outlast/internal/review"
-	"github.com/outlast/outlast/cmd/outlast/internal/terminal"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/importer"
 	"github.com/outlast/outlast/internal/text"
@@ -21,37 +20,38 @@ import (
 
 var auditCommand = command{
 	name: "audit", args: "[FILE...]", summary: "find all that is weak in a cluster or a model, and the fix for each",
-	help: `Finds which crashes interrupt or lose each critical functionality, groups them by cause, and checks
-a fix for each. FILE is a model, or anything that import reads, with its flags; - is standard input.
-Exits with 1 if something is lost, stranded or conflicting, and with 3 if nothing is found but the
-search was cut short or a caveat blocks.
+	help: `Finds the crashes that take down something critical, says why, and gives a fix for each. With --all
+it lists them as minimal cut sets. In a cluster, --critical says which workloads count. A fix is
+"checked" if outlast applied it and audited again.
 
-  outlast audit --context prod
-  outlast audit cluster.json manifests/ --baseline outlast-baseline.yaml -o audit.sarif
-  outlast audit car.yaml --order all --mission 10h`,
+FILE is a dump of a cluster, manifests, Compose files or a model; - is standard input. A later FILE
+replaces the objects of an earlier one. 'outlast import --help' has the kubectl command for a dump.
+
+  outlast audit --context prod --zone-failures 1 --fixes fixes/
+  outlast audit cluster.json --write-baseline baseline.yaml
+  outlast audit cluster.json manifests/ --baseline baseline.yaml -o audit.sarif
+  outlast audit car.yaml --order all --mission 10h
+
+It exits with 1 if something is lost (it cannot come back), stranded (the scheduler may leave it
+down) or conflicting (not all can come back together). If nothing is, it exits with 0, or with 3 if
+a question is undecided or a caveat blocks. A caveat is something that the input does not settle.
+At a limit or Ctrl-C it prints what it has found. The flags from --context on are those of import.`,
 	define: func(s *invocation, flags *pflag.FlagSet) action {
-		a := &auditRun{invocation: s}
-		a.declare(flags)
+		a := &auditRun{placementRun: newPlacementRun(s, flags)}
+		a.declare()
 		return a.run
 	},
 }
 
 // An auditRun is an audit from its flags to its output.
 type auditRun struct {
-	*invocation
-	flags    *pflag.FlagSet
-	input    *modelOrImport
-	options  *solveOptions
+	placementRun
 	question audit.Options
 
-	all, noFixes                      bool
-	formatName, outputPath, fixesPath string
-	baselinePath, newBaselinePath     string
+	noFixes, acceptUndecided                 bool
+	fixesPath, baselinePath, newBaselinePath string
 
-	format     auditFormat
-	baseline   *audit.Baseline
-	cutShortBy string
-	written    []string
+	baseline *audit.Baseline
 }
 
 // auditGrace is how long an audit may take, after a limit or Ctrl-C, to group and hand over what it has found.
@@ -73,7 +73,7 @@ func (a *auditRun) run(ctx context.Context, paths []string) error {
 	}
 	outcome := verdictError(s.Verdict())
 	if a.newBaselinePath != "" {
-		if outcome = a.writeBaseline(ctx, s.Result); outcome != nil && !errors.Is(outcome, errUnknown) {
+		if outcome = a.writeBaseline(ctx, &s); outcome != nil && !errors.Is(outcome, errUnknown) {
 			return outcome
 		}
 	}
@@ -81,8 +81,8 @@ func (a *auditRun) run(ctx context.Context, paths []string) error {
 }
 
 // checkUsage refuses, before any long work, what the command line alone rules out.
-func (a *auditRun) checkUsage(paths []string) (err error) {
-	if a.format, err = chooseFormat(a.invocation, auditFormats, a.formatName, a.outputPath); err != nil {
+func (a *auditRun) checkUsage(paths []string) error {
+	if err := chooseFormat(&a.placementRun, auditFormats); err != nil {
 		return err
 	}
 	switch {
@@ -92,6 +92,8 @@ func (a *auditRun) checkUsage(paths []string) (err error) {
 		return errors.New("--fixes: the folder's name is empty")
 	case exists(a.fixesPath):
 		return fmt.Errorf("--fixes: %s is a file, not a folder", a.fixesPath)
+	case a.acceptUndecided && a.newBaselinePath == "":
+		return errors.New("--accept-undecided is for --write-baseline; --baseline then accepts what that has listed")
 	case a.outputPath != "" && a.newBaselinePath != "" && samePath(a.outputPath, a.newBaselinePath):
 		return errors.New("-o and --write-baseline name the same file")
 	}
@@ -103,27 +105,21 @@ func (a *auditRun) find(ctx context.Context, paths []string) (s review.Subject, 
 	if err := a.readBaselines(ctx); err != nil {
 		return s, err
 	}
-	sys, err := a.input.load(ctx, paths)
+	sys, err := a.load(ctx, paths)
 	if err != nil {
 		return s, err
 	}
-	a.options.definition.Scheduler = a.input.withScheduler()
 	eng, p, err := a.options.pose(sys)
 	if err != nil {
 		return s, err
 	}
-	report, stopProgress := terminal.Progress(a.stderr)
-	defer stopProgress()
-	p.Progress = report
-	report(engine.Progress{Phase: "looking for the crashes that matter"})
-	about := make(chan provenance.About, 1) // the hash of a large model takes a while
-	go func() { about <- provenance.Of(sys.Model, programVersion()) }()
-	if s.Result, err = await(ctx, auditGrace, func() (*audit.Result, error) { return audit.Audit(ctx, eng, p, a.question) }); err != nil {
+	defer a.showProgress(&p, "looking for the crashes that matter")()
+	if s.Result, s.About, err = awaitWithAbout(ctx, auditGrace, p, func() (*audit.Result, error) { return audit.Audit(ctx, eng, p, a.question) }); err != nil {
 		return s, err
 	} else if s.Start == nil && ctx.Err() != nil {
 		return s, ctx.Err()
 	}
-	if s.About = <-about; a.baseline != nil {
+	if a.baseline != nil {
 		s.Comparison = new(s.Compare(a.baseline))
 	}
 	if !s.Complete && ctx.Err() != nil {
@@ -131,10 +127,11 @@ func (a *auditRun) find(ctx context.Context, paths []string) (s review.Subject, 
 		a.warn("%s, so this is what was found by then", a.cutShortBy)
 		return s, nil
 	}
+	s.Open = s.OpenQuestions(a.baseline)
 	if a.noFixes || !a.showsFixes() && a.fixesPath == "" {
 		return s, nil
 	}
-	report(engine.Progress{Phase: "looking for fixes"})
+	p.Progress(engine.Progress{Phase: "looking for fixes"})
 	return s, a.findFixes(ctx, eng, s.Result)
 }
 
@@ -153,6 +150,11 @@ func (a *auditRun) writeFixes(findings []audit.Finding) error {
 		}
 	}
 	a.wrote(text.Count(checked, "checked fix", "checked fixes") + " to " + a.fixesPath)
+	if checked > 0 {
+		a.nextSteps = append(a.nextSteps,
+			"For a cluster, read and run: sh "+filepath.Join(a.fixesPath, "apply.sh")+" --context NAME",
+			"For manifests, list the folder under components: and audit what kubectl kustomize prints.")
+	}
 	return importer.WriteFixes(a.fixesPath, findings)
 }
 

@@ -10,7 +10,9 @@ import (
 	"strings"
 
 	"github.com/outlast/outlast/analysis/audit"
+	"github.com/outlast/outlast/cmd/outlast/internal/review"
 	"github.com/outlast/outlast/internal/atomicfile"
+	"github.com/outlast/outlast/internal/caveats"
 	"github.com/outlast/outlast/internal/text"
 )
 
@@ -37,8 +39,8 @@ func (a *auditRun) readBaselines(ctx context.Context) (err error) {
 }
 
 // writeBaseline writes nothing after a limit or an interrupt, as what was found by then is a matter of chance.
-func (a *auditRun) writeBaseline(ctx context.Context, r *audit.Result) error {
-	if !r.Complete && ctx.Err() != nil {
+func (a *auditRun) writeBaseline(ctx context.Context, s *review.Subject) error {
+	if a.cutShortBy != "" || s.Start == nil {
 		a.warn("%s was not written, as the audit is not complete", a.newBaselinePath)
 		return errUnknown
 	}
@@ -53,26 +55,40 @@ func (a *auditRun) writeBaseline(ctx context.Context, r *audit.Result) error {
 		}
 		earlier.Entries = overlaid(earlier.Entries, old.Entries)
 	}
-	b := r.Baseline(earlier)
-	write := b.Write
-	if strings.EqualFold(filepath.Ext(a.newBaselinePath), ".json") {
-		write = func(w io.Writer) error {
-			data, err := b.MarshalJSON()
-			if err != nil {
-				return err
-			}
-			return indentSets(w, data)
-		}
+	b := s.Baseline(earlier)
+	if s.Open = s.OpenQuestions(earlier); a.acceptUndecided {
+		s.Open = audit.OpenQuestions{Accepted: slices.Concat(s.Open.Accepted, s.Open.Others)}
 	}
-	if err := atomicfile.Write(a.newBaselinePath, write); err != nil {
+	// A question that is decided now must not stay accepted.
+	b.Entries = slices.DeleteFunc(b.Entries, func(e audit.BaselineEntry) bool { return strings.HasPrefix(e.ID, string(audit.Undecided)+"/") })
+	contents := text.Count(len(b.Entries), "finding", "findings")
+	if b.Entries = append(b.Entries, s.Open.Accepted...); len(s.Open.Accepted) > 0 {
+		contents += " and " + text.Count(len(s.Open.Accepted), "undecided question", "undecided questions")
+	}
+	if err := saveBaseline(a.newBaselinePath, b); err != nil {
 		return err
 	}
-	a.wrote(text.Count(len(b.Entries), "finding", "findings") + " to " + a.newBaselinePath)
-	if !r.Complete {
-		a.warn("the audit is not complete, so %s may lack findings", a.newBaselinePath)
+	a.wrote(contents + " to " + a.newBaselinePath)
+	if list := caveats.Of(s.Problem); len(list.Blocking()) > 0 {
+		a.warn("a baseline accepts no caveat, so an audit with it will be unknown unless you add %s", list.Flag())
+	}
+	if !s.Complete && !s.Open.AllAccepted() {
+		a.warn("the audit is not complete, so %s may lack findings; --accept-undecided takes that risk", a.newBaselinePath)
 		return errUnknown
 	}
 	return nil
+}
+
+// saveBaseline writes YAML, or JSON if the name says so.
+func saveBaseline(path string, b *audit.Baseline) error {
+	if !strings.EqualFold(filepath.Ext(path), ".json") {
+		return atomicfile.Write(path, b.Write)
+	}
+	data, err := b.MarshalJSON()
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return indentSets(w, data) })
 }
 
 // overlaid returns the entries of both lists. For an id in both it takes the upper one, and the reason of either.
@@ -92,8 +108,9 @@ func overlaid(lower, upper []audit.BaselineEntry) []audit.BaselineEntry {
 }
 
 // writeComparison adds to the text what the findings themselves do not tell.
-func writeComparison(w io.Writer, r *audit.Result, c *audit.Comparison, all bool) {
+func writeComparison(w io.Writer, s review.Subject, all bool) {
 	const screenful = 5
+	c := s.Comparison
 	if c == nil {
 		return
 	}
@@ -103,15 +120,21 @@ func writeComparison(w io.Writer, r *audit.Result, c *audit.Comparison, all bool
 		}
 		text.Section(w, heading, lines)
 	}
-	var added, gone []string
-	for _, f := range r.Findings {
+	var added []string
+	for _, f := range s.Findings {
 		if names := c.Added[f.ID]; len(names) > 0 {
 			added = append(added, f.ID+", now with "+text.Some(names))
 		}
 	}
-	for _, e := range c.Gone {
-		gone = append(gone, e.ID)
-	}
 	list("In the baseline, but new as more goes with it", added)
-	list("Gone since the baseline", gone)
+	list("Undecided, and not in the baseline", idsOf(s.Open.Others))
+	list("Gone since the baseline", idsOf(c.Gone))
+}
+
+func idsOf(entries []audit.BaselineEntry) []string {
+	ids := make([]string, len(entries))
+	for i, e := range entries {
+		ids[i] = e.ID
+	}
+	return ids
 }

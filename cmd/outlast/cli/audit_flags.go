@@ -6,38 +6,22 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/spf13/pflag"
-
 	"github.com/outlast/outlast/analysis/audit"
 )
 
-// flagGroup declares flags in a set of their own, which it returns, and adds them to the command's.
-func flagGroup(flags *pflag.FlagSet, declare func(group *pflag.FlagSet)) *pflag.FlagSet {
-	group := pflag.NewFlagSet(flags.Name(), pflag.ContinueOnError)
-	group.SortFlags = false
-	declare(group)
-	flags.AddFlagSet(group)
-	return group
-}
-
-func (a *auditRun) declare(flags *pflag.FlagSet) {
-	a.flags, a.input = flags, newModelOrImport(a.invocation, flags)
+func (a *auditRun) declare() {
+	flags := a.flags
 	a.input.importOnly = []string{"fixes"}
-	flags.BoolVar(&a.all, "all", false, "print every finding and every set, not one screen")
+	flags.BoolVar(&a.all, "all", false, "print every finding, set and caveat, and what an import skipped, not one screen")
+	flags.StringVar(&a.fixesPath, "fixes", "", "write the checked fixes to `DIR`, as patches for kubectl patch and Kustomize")
+	flags.BoolVar(&a.noFixes, "no-fixes", false, "do not look for fixes")
+	fileFlag(flags, &a.baselinePath, "baseline", "fail only for findings that the baseline `FILE` does not list")
+	fileFlag(flags, &a.newBaselinePath, "write-baseline", "write the findings to the baseline `FILE`, keeping its reasons; they do not fail this run")
+	flags.BoolVar(&a.acceptUndecided, "accept-undecided", false, "with --write-baseline: also list the questions that stay undecided, so that only new ones make an audit unknown")
 	flags.Func("order", "consider all sets of at most `K` pieces of hardware, or all, whatever the failure bounds say", a.setOrder)
 	flags.Func("mission", "give the probability of a loss within the time `T`, such as 10h, 30d or 5y", a.setMission)
 	a.input.schedulerFlags("also find what a scheduler may leave stranded")
-	flags.BoolVar(&a.noFixes, "no-fixes", false, "do not look for fixes")
-	flags.StringVar(&a.fixesPath, "fixes", "", "write the fixes to `DIR`, as patches for kubectl patch and Kustomize")
-	fileFlag(flags, &a.baselinePath, "baseline", "fail only for findings that the baseline `FILE` does not list")
-	fileFlag(flags, &a.newBaselinePath, "write-baseline", "write the findings to the baseline `FILE`, keeping its reasons, and exit with 0")
-	formatFlags(flags, auditFormats, &a.formatName, &a.outputPath, "audit")
-	a.jsonFlag(flags)
-	// Apart, since the options would take this command's --all for that of solve.
-	flagGroup(flags, func(group *pflag.FlagSet) {
-		a.options = newSolveOptions(a.invocation, group).acceptFlag().engineNameFlag().limitFlags()
-	})
-	a.input.importFlags()
+	a.declareShared("audit", formatNames(auditFormats), nil)
 }
 
 func (a *auditRun) setOrder(word string) error {
@@ -65,11 +49,4 @@ func (a *auditRun) setMission(word string) error {
 		return errors.New("write a length of time above 0 and up to 292y, with its unit, such as 90m, 10h, 30d or 5y")
 	}
 	return nil
-}
-
-// engineNameFlag declares --engine without the flags that tune one.
-func (o *solveOptions) engineNameFlag() *solveOptions {
-	o.engineName, o.effort = smtEngine, 1
-	choiceFlag(o.flags, &o.engineName, "engine", []string{smtEngine, explicitEngine}, "search with Z3, or by enumeration")
-	return o
 }

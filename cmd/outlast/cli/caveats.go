@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -37,7 +38,7 @@ func (s *invocation) acceptArguments() []string {
 func (s *invocation) warnOfUnknownCaveats(m *models.Model) {
 	for _, id := range s.accepted {
 		if id != models.AcceptAll && !slices.ContainsFunc(m.Caveats, func(c models.Caveat) bool { return c.ID == id }) {
-			s.warn("--accept: %s has no caveat %q", m.Pos().File, id)
+			s.warn("--accept: %s has no caveat %q", cmp.Or(m.Pos().File, "the input"), id)
 		}
 	}
 }

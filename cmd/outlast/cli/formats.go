@@ -9,9 +9,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spf13/pflag"
-
+	"github.com/outlast/outlast/internal/atomicfile"
 	"github.com/outlast/outlast/internal/text"
+)
+
+// The formats that every command with --format has.
+const (
+	textFormat = "text"
+	jsonFormat = "json"
 )
 
 // A format is a value of --format, with what writes it.
@@ -21,25 +26,29 @@ type format[Writer any] struct {
 	write      Writer
 }
 
-// formatFlags declares --format and -o for an answer of this name. The path stays empty for standard output.
-func formatFlags[Writer any](flags *pflag.FlagSet, formats []format[Writer], name, path *string, answer string) {
-	var names []string
+func formatNames[Writer any](formats []format[Writer]) (names []string) {
 	for _, f := range formats {
 		names = append(names, f.name)
 	}
-	choiceFlag(flags, name, "format", names, "write this `FORMAT`: "+text.Or(names)+" (default: by the name of -o, or text)")
-	flags.FuncP("output", "o", "write the "+answer+" to `FILE`, and the text to standard output", func(word string) error {
-		if *path = word; word == "" {
+	return names
+}
+
+// formatFlags declares --format and -o for an answer of this name. The path stays empty for standard output.
+func (r *placementRun) formatFlags(answer string, names []string) {
+	choiceFlag(r.flags, &r.formatName, "format", names, "write this `FORMAT`: "+text.Or(names)+" (default: by the name of -o, or text)")
+	r.flags.FuncP("output", "o", "write the "+answer+" to `FILE`, and the text to standard output", func(word string) error {
+		if r.outputPath = word; word == "" {
 			return errors.New("the file name is empty")
 		} else if word == "-" {
-			*path = ""
+			r.outputPath = ""
 		}
 		return nil
 	})
 }
 
-// chooseFormat settles the format of the file, or else of standard output. The formats include text and json.
-func chooseFormat[Writer any](s *invocation, formats []format[Writer], name, path string) (chosen format[Writer], err error) {
+// chooseFormat settles the format of the file, or else of standard output.
+func chooseFormat[Writer any](r *placementRun, formats []format[Writer]) error {
+	name, path := r.formatName, r.outputPath
 	file := strings.ToLower(filepath.Base(path))
 	var extensions []string
 	for _, f := range formats {
@@ -50,19 +59,20 @@ func chooseFormat[Writer any](s *invocation, formats []format[Writer], name, pat
 	}
 	switch {
 	case name != "":
-	case s.json:
-		name = "json"
+	case r.json:
+		name = jsonFormat
 	case path == "":
-		name = "text"
+		name = textFormat
 	default:
-		return chosen, fmt.Errorf("the name %s does not tell the format; give --format, or end it in %s", path, text.Or(extensions))
+		return fmt.Errorf("the name %s does not tell the format; give --format, or end it in %s", path, text.Or(extensions))
 	}
-	if path == "" && s.json && name != "json" {
-		return chosen, errors.New("--json and --format " + name + " cannot both go to standard output; add -o FILE")
+	if path == "" && r.json && name != jsonFormat {
+		return errors.New("--json and --format " + name + " cannot both go to standard output; add -o FILE")
 	} else if path == "" {
-		s.json = name == "json"
+		r.json = name == jsonFormat
 	}
-	return formats[slices.IndexFunc(formats, func(f format[Writer]) bool { return f.name == name })], nil
+	r.formatName = name
+	return nil
 }
 
 // writeJoined writes one object with the keys of an answer, and then those that its command adds.
@@ -79,4 +89,34 @@ func writeJoined[Keys any](w io.Writer, answer json.Marshaler, keys Keys) error 
 		object = append(append(object[:len(object)-1], ','), more[1:]...)
 	}
 	return indentSets(w, object)
+}
+
+// writeAnswer writes the chosen format to standard output, or to the file of -o. Beside a file,
+// standard output gets the text, or with --json the object.
+func (r *placementRun) writeAnswer(write func(name string, w io.Writer) error) error {
+	name := r.formatName
+	if r.outputPath != "" {
+		if err := atomicfile.Write(r.outputPath, func(w io.Writer) error { return write(name, w) }); err != nil {
+			return err
+		}
+		r.wrote(r.outputPath)
+		name = r.formatBesideFile()
+	}
+	r.printedJSON = r.json
+	if err := write(name, r.stdout); err != nil {
+		return err
+	}
+	r.sayWhatWasWritten(name == textFormat)
+	return nil
+}
+
+func (r *placementRun) formatBesideFile() string {
+	if r.json {
+		return jsonFormat
+	}
+	return textFormat
+}
+
+func formatNamed[Writer any](formats []format[Writer], name string) format[Writer] {
+	return formats[slices.IndexFunc(formats, func(f format[Writer]) bool { return f.name == name })]
 }

@@ -24,7 +24,8 @@ and what was skipped or guessed, go to standard error and into the model.
   outlast import compose.yaml --nodes 5 --managers 3 --node-label 3-4:disk=ssd
 
 Only --context uses a cluster or the network. It runs this, which reads no Secrets, and adds the
-kinds of CloudNativePG, Strimzi, Prometheus and Argo Rollouts where the cluster has them:
+kinds of CloudNativePG, Strimzi, Prometheus and Argo Rollouts where the cluster has them. To make a
+dump, run it yourself and keep its output in a file:
 
   ` + wrappedAtCommas(importer.KubectlGet()),
 	define: func(s *invocation, flags *pflag.FlagSet) action {
@@ -72,9 +73,7 @@ func (s *invocation) printImport(result *importer.Result) error {
 			}
 		}
 	}
-	for _, note := range result.Notes {
-		fmt.Fprintln(s.stderr, "outlast:", note)
-	}
+	s.printImportNotes(result.Notes)
 	if s.json {
 		return s.printJSON(struct {
 			YAML    string             `json:"yaml"`
@@ -85,6 +84,12 @@ func (s *invocation) printImport(result *importer.Result) error {
 	}
 	_, err := s.stdout.Write(result.YAML())
 	return err
+}
+
+func (s *invocation) printImportNotes(notes []string) {
+	for _, note := range notes {
+		fmt.Fprintln(s.stderr, "outlast:", text.Printable(note))
+	}
 }
 
 func importCaveatLine(c models.Caveat) string {

@@ -52,13 +52,13 @@ func defineImportFlags(flags *pflag.FlagSet) func() importer.Options {
 	flags.StringArrayVar(&o.NodeLabels, "node-label", nil, "put the label `KEY=VALUE` on the made-up nodes, or with 0-2:KEY=VALUE on some")
 	flags.StringSliceVar(&o.NodeResources, "node-resource", nil, "give each made-up node `NAME=N`, such as nvidia.com/gpu=2")
 
-	count(&failures, "failures", "nodes that may crash, together or not")
-	count(&o.ZoneFailures, "zone-failures", "zones that may be lost: instead of a node or, with --failures, as well")
-	count(&o.RegionFailures, "region-failures", "regions that may be lost, likewise")
-	choiceFlag(flags, &o.DeadNodes, "dead-nodes", []string{"stay", "fenced", "deleted"}, "what becomes of a Kubernetes node that has stopped answering")
+	count(&failures, "failures", "nodes that may crash, at once or one after another")
+	count(&o.ZoneFailures, "zone-failures", "zones that may be lost. Alone, it lets a zone or a node fail; with --failures, both may")
+	count(&o.RegionFailures, "region-failures", "regions that may be lost, as --zone-failures is for zones")
+	choiceFlag(flags, &o.DeadNodes, "dead-nodes", []string{"stay", "fenced", "deleted"}, "what becomes of a Kubernetes node that has stopped answering: it stays in the cluster, is powered off and tainted out-of-service, or is deleted")
 
 	flags.StringSliceVar(&o.Critical, "critical", nil, "only these `workloads` are critical: NAME or NAMESPACE/NAME, with * for any text")
-	flags.BoolVar(&o.AllReplicas, "all-replicas", false, "a workload needs all its replicas, not one or what its budget says")
+	flags.BoolVar(&o.AllReplicas, "all-replicas", false, "a workload is down unless all its replicas run (default: one is enough, or a quorum, or what its budget asks for)")
 	flags.BoolVar(&o.Movable, "movable", false, "running pods may be restarted elsewhere to make room")
 	flags.BoolVar(&o.NoPlacement, "no-placement", false, "search for a placement, instead of judging the one that runs")
 	choiceFlag(flags, &volumes, "volumes", []string{"local", "network"}, "where a volume is if the files do not tell")

@@ -35,6 +35,15 @@ func newModelOrImport(s *invocation, flags *pflag.FlagSet) *modelOrImport {
 	return &modelOrImport{invocation: s, flags: flags}
 }
 
+// flagGroup declares flags in a set of their own, which it returns, and adds them to the command's.
+func flagGroup(flags *pflag.FlagSet, declare func(group *pflag.FlagSet)) *pflag.FlagSet {
+	group := pflag.NewFlagSet(flags.Name(), pflag.ContinueOnError)
+	group.SortFlags = false
+	declare(group)
+	flags.AddFlagSet(group)
+	return group
+}
+
 // importFlags declares the flags of import.
 func (in *modelOrImport) importFlags() {
 	in.ofImport = flagGroup(in.flags, func(group *pflag.FlagSet) { in.importFiles = in.invocation.importFlags(group) })

@@ -12,7 +12,6 @@ import (
 
 	"github.com/outlast/outlast/analysis/plan"
 	"github.com/outlast/outlast/cmd/outlast/internal/provenance"
-	"github.com/outlast/outlast/cmd/outlast/internal/terminal"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/caveats"
 	"github.com/outlast/outlast/models"
@@ -21,43 +20,42 @@ import (
 var planCommand = command{
 	name: "plan", args: "[FILE...]", summary: "plan a repair, a drain or a rolling upgrade that survives a crash on the way",
 	help: `Finds the fewest changes from what runs now to a resilient state, or with --rolling the fewest waves
-in which computers can go down and come back. It changes nothing itself. FILE is a model with a
-placement, or anything that import reads, with its flags; - is standard input. Exits with 0 with a
-plan, with 1 if there is none, and with 3 if that is unknown or a caveat blocks.
+in which computers can go down and come back. It changes nothing itself: -o FILE.sh writes a kubectl
+script for you to read and run.
+
+FILE is a dump of a cluster with its pods, or a model with a placement; - is standard input.
 
   outlast plan --context prod --rolling --max-down 5
   outlast plan cluster.json --drain node3,node4 -o drain.sh
-  outlast plan car.yaml --failed ecu1`,
+  outlast plan car.yaml --failed ecu1
+
+A name in --drain or --rolling is a computer, a pool or other type, a counted entry, or a pattern
+such as 'gpu-*'. The word after --rolling is the FILE if there is no other; --rolling=A,B is always
+names.
+
+It exits with 0 with a plan, with 1 if there is none, and with 3 if that is unknown or a caveat
+blocks. At a limit or Ctrl-C it prints the best plan so far. The flags from --context on are those
+of import.`,
 	define: func(s *invocation, flags *pflag.FlagSet) action {
-		r := &planRun{invocation: s}
-		r.declare(flags)
+		r := &planRun{placementRun: newPlacementRun(s, flags)}
+		r.declare()
 		return r.run
 	},
 }
 
 // A planRun is a plan from its flags to its output.
 type planRun struct {
-	*invocation
-	flags   *pflag.FlagSet
-	input   *modelOrImport
-	options *solveOptions
-
+	placementRun
 	drain, rolling []string
 	question       plan.Options
-
-	all                    bool
-	formatName, outputPath string
-	format                 planFormat
-	about                  provenance.About
-	cutShortBy             string
+	about          provenance.About
 }
 
 // planGrace is how long the best plan so far may take, after a limit or Ctrl-C, to be finished and checked.
 const planGrace = 10 * time.Second
 
-func (r *planRun) run(ctx context.Context, paths []string) (err error) {
-	r.format, err = chooseFormat(r.invocation, planFormats, r.formatName, r.outputPath)
-	if err := cmp.Or(err, r.checkFlags(), checkOutput(r.outputPath, paths...)); err != nil {
+func (r *planRun) run(ctx context.Context, paths []string) error {
+	if err := cmp.Or(chooseFormat(&r.placementRun, planFormats), r.checkFlags(), checkOutput(r.outputPath, paths...)); err != nil {
 		return err
 	}
 	eng, p, err := r.pose(ctx, paths)
@@ -73,7 +71,7 @@ func (r *planRun) run(ctx context.Context, paths []string) (err error) {
 
 // pose reads the input, and settles the question.
 func (r *planRun) pose(ctx context.Context, paths []string) (eng engine.Engine, p engine.Problem, err error) {
-	sys, err := r.input.load(ctx, paths)
+	sys, err := r.load(ctx, paths)
 	if err != nil {
 		return nil, p, err
 	}
@@ -82,7 +80,7 @@ func (r *planRun) pose(ctx context.Context, paths []string) (eng engine.Engine, 
 	} else if sys.Start == nil {
 		return nil, p, fmt.Errorf("a plan starts from the model's placement, and %s has none; outlast solve finds one", sys.Model.Pos().File)
 	}
-	if r.options.definition.Scheduler = r.input.withScheduler(); r.options.flags.Changed("rolling") && !r.question.AvailableOnly {
+	if len(r.rolling) > 0 && !r.question.AvailableOnly {
 		noteMassFailure(sys.Model)
 	}
 	if eng, p, err = r.options.pose(sys); err != nil {
@@ -92,16 +90,12 @@ func (r *planRun) pose(ctx context.Context, paths []string) (eng engine.Engine, 
 }
 
 func (r *planRun) find(ctx context.Context, eng engine.Engine, p engine.Problem) (*plan.Result, error) {
-	report, stopProgress := terminal.Progress(r.stderr)
-	p.Progress = report
-	report(engine.Progress{Phase: "planning"})
-	about := make(chan provenance.About, 1) // the hash of a large model takes a while
-	go func() { about <- provenance.Of(p.System.Model, programVersion()) }()
-	result, err := await(ctx, planGrace, func() (*plan.Result, error) { return plan.Find(ctx, eng, p, r.question) })
+	stopProgress := r.showProgress(&p, "planning")
+	result, about, err := awaitWithAbout(ctx, planGrace, p, func() (*plan.Result, error) { return plan.Find(ctx, eng, p, r.question) })
 	if stopProgress(); err != nil {
 		return nil, err
 	}
-	if r.about = <-about; ctx.Err() == nil {
+	if r.about = about; ctx.Err() == nil {
 		return result, nil
 	}
 	switch cause := context.Cause(ctx).Error(); {

@@ -15,31 +15,33 @@ import (
 	"github.com/outlast/outlast/rules"
 )
 
-const everyComputer = "*"
+const (
+	everyComputer = "*"
+	// noNames is the value of a bare --rolling. The help shows it, as --rolling[=NAME,...].
+	noNames = "NAME,..."
+)
 
-func (r *planRun) declare(flags *pflag.FlagSet) {
-	r.flags, r.input = flags, newModelOrImport(r.invocation, flags)
+func (r *planRun) declare() {
+	flags := r.flags
 	namesFlag(flags, &r.drain, "drain", "empty the computers `A,B`, and be resilient without them")
-	namesFlag(flags, &r.rolling, "rolling", "take the computers `A,B` down and back in waves (default: all). Here and in --drain, a name may be a counted entry, a type or a pattern such as 'gpu-*'")
-	flags.Lookup("rolling").NoOptDefVal = everyComputer
+	namesFlag(flags, &r.rolling, "rolling", "``take these computers down and back, in waves (default: all)") // `` is no name for the value
+	flags.Lookup("rolling").NoOptDefVal = noNames
 	flags.Var((*countValue)(&r.question.MaxDown), "max-down", "take at most `K` computers down in a wave")
 	flags.BoolVar(&r.question.AvailableOnly, "available-only", false, "optimistic: in a wave or after a drain, what is critical need only run, not survive a crash")
 	r.input.schedulerFlags("resilient means: whatever a scheduler such as Kubernetes does after a crash")
-	// Apart, since the options would take this command's --all for that of solve.
-	flagGroup(flags, func(group *pflag.FlagSet) {
-		r.options = newSolveOptions(r.invocation, group)
-		group.BoolVar(&r.options.definition.Recoveries, "recoveries", false, "resilient means: also if failed hardware comes back, and fails again, for ever")
-		r.options.failedFlag().acceptFlag().engineNameFlag().limitFlags()
+	flags.BoolVar(&r.all, "all", false, "print every wave, action and caveat, and what an import skipped, not one screen")
+	r.declareShared("plan", formatNames(planFormats), func(o *solveOptions) {
+		o.flags.BoolVar(&o.definition.Recoveries, "recoveries", false, "resilient means: also if failed hardware comes back, and fails again, for ever")
+		o.failedFlag()
 	})
-	flags.BoolVar(&r.all, "all", false, "print every wave and every action, not one screen")
-	formatFlags(flags, planFormats, &r.formatName, &r.outputPath, "plan")
-	r.jsonFlag(flags)
-	r.input.importFlags()
 }
 
 // namesFlag refuses an empty name, as from an unset variable in a script, which must not come to mean none or all.
 func namesFlag(flags *pflag.FlagSet, names *[]string, name, usage string) {
 	flags.Func(name, usage, func(list string) error {
+		if list == noNames {
+			list = everyComputer
+		}
 		for word := range strings.SplitSeq(list, ",") {
 			if word = strings.TrimSpace(word); word == "" {
 				return errors.New("a name is empty")

@@ -16,6 +16,7 @@ type About struct {
 	// Model is a hash of the whole model: every entry and key in the file's order, with rates, budgets, caveats
 	// and the placement, which a policy's fingerprint leaves out. It does not cover comments, layout, anchors,
 	// the order of an entry's keys, the spelling of amounts, stated defaults, or the file and line of an origin.
+	// Hashes compare only between answers of one version.
 	Model string `json:"model"`
 	// Version is that of outlast.
 	Version string `json:"version"`

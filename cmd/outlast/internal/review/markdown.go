@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/outlast/outlast/analysis/audit"
@@ -21,7 +22,7 @@ const (
 
 // Markdown writes a comment for a pull request: in full what fails, and the rest folded, as far as it fits.
 func Markdown(w io.Writer, s Subject) error {
-	var failing, others, known, blocking, gone []string
+	var failing, others, known, blocking, gone, undecided []string
 	for _, f := range s.Findings {
 		switch {
 		case f.Known:
@@ -34,8 +35,12 @@ func Markdown(w io.Writer, s Subject) error {
 			others = append(others, listItem(strings.Join(s.sentences(f), " "), ""))
 		}
 	}
+	var ids []string
 	for _, c := range s.Blocking {
-		blocking = append(blocking, "- "+code(c.ID)+": "+prose(c.Text)+"\n")
+		blocking, ids = append(blocking, "- "+code(c.ID)+": "+prose(c.Text)+"\n"), append(ids, c.ID)
+	}
+	if len(blocking) > 0 && len(failing) == 0 {
+		blocking = append(blocking, "\nTo take that risk, add "+code("--accept "+strings.Join(slices.Compact(ids), ","))+".\n")
 	}
 	adjective := ""
 	if s.Comparison != nil {
@@ -43,12 +48,15 @@ func Markdown(w io.Writer, s Subject) error {
 		for _, e := range s.Comparison.Gone {
 			gone = append(gone, "- "+code(e.ID)+"\n")
 		}
+		for _, e := range s.Open.Others {
+			undecided = append(undecided, "- "+code(e.ID)+"\n")
+		}
 	}
 	footer := fmt.Sprintf("%s %s\n", s.considered(), prose(s.About.String()))
 	c := &comment{limit: maxComment - closingRoom - len(footer)}
 	fmt.Fprintf(c, "## outlast audit: %s\n\n", s.headline(len(failing), adjective))
 	if !s.Complete {
-		fmt.Fprintf(c, "**%s**\n\n", incomplete)
+		fmt.Fprintf(c, "**%s**\n\n", s.incomplete())
 	}
 	if p := s.Probability; p != nil {
 		fmt.Fprintf(c, "Probability of a loss within %g hours: %.3g, and at most %.3g. A mission's crashes are taken to come together, with no repair.\n\n",
@@ -56,6 +64,7 @@ func Markdown(w io.Writer, s Subject) error {
 	}
 	c.section("", failing, "")
 	c.section("### Caveats that block a pass\n\n", blocking, "")
+	c.section("### Undecided, and not in the baseline\n\n", undecided, "")
 	c.section("### Gone since the baseline\n\n", gone, "")
 	c.folded(text.Count(len(others), adjective+"finding that does not fail", adjective+"findings that do not fail"), others)
 	c.folded(text.Count(len(known), "finding", "findings")+" in the baseline", known)
@@ -67,8 +76,8 @@ func (s Subject) headline(failing int, adjective string) string {
 	switch {
 	case failing > 0:
 		return text.Count(failing, adjective+"finding fails", adjective+"findings fail")
-	case !s.Complete:
-		return "unknown, as the search was cut short"
+	case !s.completeOrAccepted():
+		return "unknown, as the search is not complete"
 	case len(s.Blocking) > 0:
 		return "unknown, as a caveat blocks a pass"
 	}
@@ -155,13 +164,25 @@ func prose(plain string) string {
 		if plainWord.MatchString(word) && !reference.MatchString(word) && (i > 0 || !listMarker.MatchString(word)) {
 			continue
 		}
-		if last := len(word) - 1; last > 0 && strings.ContainsRune(".,;:", rune(word[last])) {
-			words[i] = code(word[:last]) + word[last:]
-		} else {
-			words[i] = code(word)
-		}
+		words[i] = codeInSentence(word)
 	}
 	return strings.Join(words, " ")
+}
+
+// codeInSentence leaves out of the span what belongs to the sentence: punctuation, and a bracket that has no partner in the word.
+func codeInSentence(word string) string {
+	before, after := "", ""
+	if last := len(word) - 1; last > 0 && strings.ContainsRune(".,;:", rune(word[last])) {
+		word, after = word[:last], word[last:]
+	}
+	switch opens, closes := strings.Contains(word, "("), strings.Contains(word, ")"); {
+	case len(word) < 2:
+	case word[0] == '(' && !closes:
+		before, word = "(", word[1:]
+	case word[len(word)-1] == ')' && !opens:
+		word, after = word[:len(word)-1], ")"+after
+	}
+	return before + code(word) + after
 }
 
 func code(plain string) string {

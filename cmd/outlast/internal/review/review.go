@@ -1,4 +1,7 @@
 // Package review writes an audit for code review: as SARIF for code scanning, and as Markdown for a pull request.
+//
+// In SARIF each finding is a result at its line in the manifest or the model, with its id as a partial fingerprint.
+// One that the baseline lists is unchanged and suppressed, with its reason.
 package review
 
 import (
@@ -7,6 +10,7 @@ import (
 
 	"github.com/outlast/outlast/analysis/audit"
 	"github.com/outlast/outlast/cmd/outlast/internal/provenance"
+	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/text"
 )
 
@@ -16,9 +20,32 @@ type Subject struct {
 	About provenance.About
 	// Comparison is nil without a baseline.
 	Comparison *audit.Comparison
+	// Open is empty if the audit is complete, or if a limit or an interrupt ended it.
+	Open audit.OpenQuestions
 }
 
-const incomplete = "The search was cut short, so there may be more findings."
+// Verdict is that of the result, except that open questions which the baseline accepts do not make it unknown.
+func (s Subject) Verdict() engine.Verdict {
+	r := *s.Result
+	r.Complete = s.completeOrAccepted()
+	return r.Verdict()
+}
+
+func (s Subject) completeOrAccepted() bool { return s.Complete || s.Open.AllAccepted() }
+
+// incomplete says what is missing from an audit that is not complete.
+func (s Subject) incomplete() string {
+	accepted, others := len(s.Open.Accepted), len(s.Open.Others)
+	switch {
+	case accepted+others == 0:
+		return "The search was cut short, so there may be more findings."
+	case others == 0:
+		return "The baseline accepts " + text.Count(accepted, "undecided question", "undecided questions") + ", so there may be more findings."
+	case s.Comparison != nil:
+		return text.Count(others, "undecided question is", "undecided questions are") + " not in the baseline, so there may be more findings."
+	}
+	return text.Count(others, "question is", "questions are") + " undecided, so there may be more findings."
+}
 
 // sentences returns what there is to say of a finding, but for its fix. They hold the user's names unescaped.
 func (s Subject) sentences(f audit.Finding) []string {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/outlast/outlast/analysis/audit"
 	"github.com/outlast/outlast/cmd/outlast/internal/provenance"
+	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/models"
 )
 
@@ -98,8 +99,9 @@ func TestProseStaysText(t *testing.T) {
 		"@org/team #1 GH-2 a@b.example :tada: deadbeef":         "`@org/team` `#1` `GH-2` `a@b.example` `:tada`: `deadbeef`",
 		"[a](b) ![c](d) www.a.example https://a.example.":       "`[a](b)` `![c](d)` `www.a.example` `https://a.example`.",
 		"<img src=x> &amp; a|b *c* _d_ ~e~ $f$ g\\":             "`<img` `src=x>` `&amp`; `a|b` `*c*` `_d_` `~e~` `$f$` `g\\`",
-		"a`b ``":                     "`` a`b `` ``` `` ```",
-		"1. a\n\n# b\r\x1b[0m\u202e": "`1`. a `#` `b\\r\\x1b[0m\\u202e`",
+		"(--a or b.c/d), (x_y) ( )":                             "(`--a` or `b.c/d`), `(x_y)` `(` `)`",
+		"a`b ``":                                                "`` a`b `` ``` `` ```",
+		"1. a\n\n# b\r\x1b[0m\u202e":                            "`1`. a `#` `b\\r\\x1b[0m\\u202e`",
 	} {
 		if got := prose(plain); got != want {
 			t.Errorf("got  %s\nwant %s", got, want)
@@ -127,6 +129,28 @@ func TestMarkdown(t *testing.T) {
 			if !strings.Contains(out.String(), want) || out.Len() > maxComment {
 				t.Fatalf("no %q in these %d bytes:\n%.3000s", want, out.Len(), &out)
 			}
+		}
+	}
+}
+
+func TestOnlyAcceptedQuestionsLetAnIncompleteAuditPass(t *testing.T) {
+	question := []audit.BaselineEntry{{ID: "undecided/zone/web"}}
+	for _, c := range []struct {
+		open     audit.OpenQuestions
+		verdict  engine.Verdict
+		markdown string
+	}{
+		{audit.OpenQuestions{}, engine.Unknown, "not complete\n\n**The search was cut short"},
+		{audit.OpenQuestions{Accepted: question, Others: question}, engine.Unknown, "### Undecided, and not in the baseline\n\n- `undecided/zone/web`"},
+		{audit.OpenQuestions{Accepted: question}, engine.Resilient, "no new finding fails\n\n**The baseline accepts 1 undecided question"},
+	} {
+		s := Subject{Result: &audit.Result{}, Comparison: &audit.Comparison{}, Open: c.open}
+		var out strings.Builder
+		if err := Markdown(&out, s); err != nil || s.Verdict() != c.verdict || !strings.Contains(out.String(), c.markdown) {
+			t.Errorf("%+v: %v, %s\n%s", c.open, err, s.Verdict(), &out)
+		}
+		if run := validLog(t, s).Runs[0].Invocations[0]; *run.ExecutionSuccessful != (c.verdict == engine.Resilient) || len(run.ToolExecutionNotifications) != 1 {
+			t.Errorf("%+v: %+v", c.open, run)
 		}
 	}
 }

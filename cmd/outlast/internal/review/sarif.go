@@ -55,12 +55,14 @@ func SARIF(w io.Writer, s Subject) error {
 
 // invocation has what is no result. That includes findings that are gone: code scanning would open an alert for an absent result.
 func (s Subject) invocation() *sarif.Invocation {
-	invocation := sarif.NewInvocation().WithExecutionSuccessful(s.Complete)
+	invocation := sarif.NewInvocation().WithExecutionSuccessful(s.completeOrAccepted())
 	notify := func(level, sentence string) {
 		invocation.AddToolExecutionNotification(sarif.NewNotification().WithLevel(level).WithMessage(message(sentence)))
 	}
-	if !s.Complete {
-		notify("error", incomplete)
+	if s.Open.AllAccepted() {
+		notify("warning", s.incomplete())
+	} else if !s.Complete {
+		notify("error", s.incomplete())
 	}
 	for _, c := range s.Blocking {
 		notify("warning", "The caveat "+c.ID+" blocks a pass: "+c.Text)

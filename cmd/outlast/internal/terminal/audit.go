@@ -2,14 +2,13 @@ package terminal
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/outlast/outlast/analysis/audit"
-	"github.com/outlast/outlast/internal/caveats"
+	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
@@ -25,21 +24,25 @@ const (
 // An auditText words one audit.
 type auditText struct {
 	*audit.Result
+	open      audit.OpenQuestions
 	sys       *rules.System
+	imported  bool
 	one, many string // what a functionality is called
 }
 
 // Audit writes an audit on one screen, worst first; with all, it writes every finding and every minimal set.
-func Audit(w io.Writer, r *audit.Result, all bool) {
-	t := &auditText{r, r.Problem.System, "functionality", "functionalities"}
+// The open questions are empty if a limit or an interrupt ended the audit.
+func Audit(w io.Writer, r *audit.Result, open audit.OpenQuestions, all bool) {
+	t := &auditText{Result: r, open: open, sys: r.Problem.System, one: "functionality", many: "functionalities"}
 	if slices.ContainsFunc(t.sys.Model.Software, func(s models.Software) bool { return s.Origin.Kind != "" }) {
-		t.one, t.many = "workload", "workloads"
+		t.imported, t.one, t.many = true, "workload", "workloads"
 	}
 	var head, notes bytes.Buffer
 	prose(&head, "", t.verdict())
-	if origin := startOrigins[r.StartOrigin]; origin != "" {
-		prose(&head, "", "The model gives no placement, so this is about "+origin+".")
+	if r.Options.Order != nil && r.Verdict() == engine.NotResilient {
+		prose(&head, "", "With --order, this is about "+t.considered()+", whatever the bounds allow.")
 	}
+	t.writeStartOrigin(&head)
 	t.writeNotes(&notes, all)
 	fmt.Fprint(w, head.String())
 	if all {
@@ -59,6 +62,21 @@ var startOrigins = map[audit.StartOrigin]string{
 	audit.BestEffort:    "the one that keeps most, as none was found with all that is critical",
 }
 
+func (t *auditText) writeStartOrigin(w io.Writer) {
+	origin := startOrigins[t.StartOrigin]
+	if origin == "" {
+		return
+	}
+	words, judge := "The model gives no placement, so this is about "+origin+".", "solve --scheduler"
+	if t.imported {
+		words, judge = "No placement was imported, so this is about "+origin+".", "import, piped to solve - --scheduler,"
+	}
+	if t.Problem.Definition.Scheduler {
+		words += " The scheduler may choose a worse one; " + judge + " judges them all."
+	}
+	prose(w, "", words)
+}
+
 // prose wraps a paragraph that may hold the user's names.
 func prose(w io.Writer, prefix, paragraph string) {
 	text.Wrap(w, prefix, oneLine(paragraph))
@@ -75,7 +93,7 @@ func (t *auditText) verdict() string {
 		return "Unknown: the audit ended before it had a placement to look at."
 	}
 	known, conflicting := 0, false
-	hit := map[string]audit.Kind{}
+	hit, subjects := map[string]audit.Kind{}, map[string]bool{}
 	for _, f := range t.Findings {
 		switch {
 		case !f.Kind.Fails():
@@ -84,6 +102,7 @@ func (t *auditText) verdict() string {
 		case f.Kind == audit.Conflicting:
 			conflicting = true
 		default:
+			subjects[f.Subject] = true
 			for _, name := range append([]string{f.Subject}, f.Also...) {
 				if hit[name] != audit.Lost {
 					hit[name] = f.Kind
@@ -91,18 +110,20 @@ func (t *auditText) verdict() string {
 			}
 		}
 	}
-	if len(hit) > 0 || conflicting {
+	if needing := len(hit) - len(subjects); needing > 1 { // or the findings would not add up to the count
+		return t.refusal(hit, conflicting, known) + fmt.Sprintf(" Of these, %d fall because they need another.", needing)
+	} else if len(hit) > 0 || conflicting {
 		return t.refusal(hit, conflicting, known)
 	}
 	nothing := "nothing critical is lost"
 	if t.Problem.Definition.Scheduler {
 		nothing += " or left down"
 	}
-	if known > 0 {
+	if known > 0 || t.open.AllAccepted() {
 		nothing = "beyond what the baseline lists, " + nothing
 	}
 	switch {
-	case !t.Complete:
+	case !t.Complete && !t.open.AllAccepted():
 		return "Unknown: the search is not complete. As far as it went, " + nothing + "."
 	case len(t.Blocking) > 0:
 		return "Unknown: in the model, " + nothing + " by " + t.considered() + ", but a caveat keeps that from being said of the real system."
@@ -149,141 +170,6 @@ func (t *auditText) considered() string {
 		return "any one crash"
 	default:
 		return fmt.Sprintf("any set of up to %d crashes", *order)
-	}
-}
-
-func (t *auditText) writeNotes(w io.Writer, all bool) {
-	known := 0
-	var pools []audit.Finding
-	for _, f := range t.Findings {
-		if f.Use != nil {
-			pools = append(pools, f)
-		} else if f.Known {
-			known++
-		}
-	}
-	if len(pools) > 0 && !all {
-		prose(w, "Room: ", t.room(pools))
-	}
-	if known > 0 {
-		prose(w, "Known: ", fmt.Sprintf("the baseline lists %d of the findings.", known))
-	}
-	t.writeProbability(w, all)
-	t.writeUndecided(w, all)
-	t.writeCaveats(w, all)
-}
-
-// room names the fullest pools.
-func (t *auditText) room(pools []audit.Finding) string {
-	const shown = 3
-	fullness := func(f audit.Finding) float64 { return float64(f.Use.Used) / float64(f.Use.Left) }
-	slices.SortStableFunc(pools, func(a, b audit.Finding) int { return cmp.Compare(fullness(b), fullness(a)) })
-	var parts []string
-	for _, f := range pools[:min(shown, len(pools))] {
-		part := fmt.Sprintf("%s uses %s of its %s", f.Subject, text.Percent(f.Use.Used, f.Use.Capacity), f.Use.Resource)
-		if len(parts) == 0 {
-			part = "the pool " + part
-		}
-		if len(f.Sets) > 0 {
-			without := few(t.sys.HardwareNames(f.Sets[0]), 2)
-			if len(f.Sets[0]) == 1 {
-				without = f.Scope + " " + without
-			}
-			if f.Use.Left == 0 {
-				part += ", and has none without " + without
-			} else {
-				part += fmt.Sprintf(", %s without %s", text.Percent(f.Use.Used, f.Use.Left), without)
-			}
-		}
-		parts = append(parts, part)
-	}
-	if len(pools) > shown {
-		parts = append(parts, fmt.Sprintf("%d more with --all", len(pools)-shown))
-	}
-	return strings.Join(parts, "; ") + "."
-}
-
-func chance(p *audit.Probability) string {
-	if value, most := fmt.Sprintf("%.3g", p.Value), fmt.Sprintf("%.3g", p.AtMost); p.AtMost > p.Value && value != most {
-		return "between " + value + " and " + most
-	}
-	return fmt.Sprintf("%.3g", p.Value)
-}
-
-func (t *auditText) writeProbability(w io.Writer, all bool) {
-	const shown = 3
-	p := t.Probability
-	if p == nil {
-		return
-	}
-	words := fmt.Sprintf("%s that something critical is lost in %s. This takes the crashes of a mission to come together, and has no repair.", chance(p), text.Duration(t.Options.Mission))
-	var pieces []string
-	for _, i := range p.Importance[:min(shown, len(p.Importance))] {
-		pieces = append(pieces, fmt.Sprintf("%s (%.0f%%)", t.sys.Hardware[i.Hardware].Name, 100*i.FussellVesely))
-	}
-	if len(pieces) > 0 && !all {
-		words += " The largest shares of it involve " + text.And(pieces) + "."
-	}
-	prose(w, "Probability: ", words)
-	if all && len(pieces) > 0 {
-		rows := [][]string{{"hardware", "Fussell-Vesely", "Birnbaum"}}
-		for _, i := range p.Importance {
-			rows = append(rows, []string{oneLine(t.sys.Hardware[i.Hardware].Name), fmt.Sprintf("%.3g", i.FussellVesely), fmt.Sprintf("%.3g", i.Birnbaum)})
-		}
-		text.Table(w, rows)
-	}
-}
-
-func (t *auditText) writeUndecided(w io.Writer, all bool) {
-	if t.Complete || t.Start == nil {
-		return
-	}
-	var names []string
-	example := ""
-	for _, fn := range t.Functionalities {
-		if !fn.Complete {
-			names = append(names, fn.Name)
-		}
-		if example == "" && len(fn.Undecided) > 0 {
-			example = fmt.Sprintf(" For example, it is open whether %s survives %s.", fn.Name, t.crashOf(fn.Undecided[0]))
-		}
-	}
-	switch {
-	case len(names) == 0:
-		prose(w, "Undecided: ", "a limit cut short the search for failures after which not all can be restored together.")
-	case all:
-		prose(w, "Undecided: ", "a limit cut the search short for "+text.And(names)+".")
-	default:
-		prose(w, "Undecided: ", "a limit cut the search short for "+few(names, 2)+"."+example)
-	}
-}
-
-func (t *auditText) crashOf(set rules.Set) string {
-	if len(set) == 0 {
-		return "with nothing failed"
-	}
-	return "the crash of " + text.Some(t.sys.HardwareNames(set))
-}
-
-func (t *auditText) writeCaveats(w io.Writer, all bool) {
-	list := caveats.Of(t.Problem)
-	var others []string
-	for _, c := range list {
-		label := c.ID
-		if c.Blocks {
-			label += " (" + c.Standing() + ")"
-		}
-		if all || c.Blocks && !c.Accepted {
-			prose(w, "Caveat: ", label+": "+strings.Join(strings.Fields(c.Text), " "))
-		} else if !slices.Contains(others, label) {
-			others = append(others, label)
-		}
-	}
-	if len(list.Blocking()) > 0 && !slices.ContainsFunc(t.Findings, func(f audit.Finding) bool { return f.Kind.Fails() && !f.Known }) {
-		prose(w, "", "To take that risk, add "+list.Flag())
-	}
-	if len(others) > 0 {
-		prose(w, "Caveats: ", few(others, 2)+" (not blocking; see --all).")
 	}
 }
 

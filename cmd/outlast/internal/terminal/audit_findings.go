@@ -1,7 +1,6 @@
 package terminal
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -178,17 +177,17 @@ func writeFinding(w io.Writer, f *audit.Finding, named int) {
 	}
 	prose(w, "- ", sentence)
 	if f.Fix != nil {
-		writeFixWords(w, "Fix", f.Fix, f.Fix.Text)
+		writeFixWords(w, "", f.Fix, f.Fix.Text)
 	}
 }
 
-func writeFixWords(w io.Writer, label string, fix *audit.Fix, words string) {
+// writeFixWords calls only what was checked a fix. forWhom is empty, or begins with a blank.
+func writeFixWords(w io.Writer, forWhom string, fix *audit.Fix, words string) {
+	label := "What would help" + forWhom + " (not checked): "
 	if fix.Checked {
-		label += " (checked): "
-	} else {
-		label += " (not checked): "
+		label = "Fix" + forWhom + " (checked): "
 	}
-	prose(w, "  ", label+strings.TrimSuffix(words, ".")+".")
+	prose(w, "  ", label+sentence(words))
 }
 
 func (p paragraph) happens() string {
@@ -279,79 +278,43 @@ func (t *auditText) setWords(set rules.Set) string {
 	return strings.Join(t.sys.HardwareNames(set), " + ")
 }
 
-// writeFix gives the fix that all share, or else the first one.
+// writeFix gives the fix that all share, or else the first that was checked, or else the first.
 func (p paragraph) writeFix(w io.Writer) {
-	at := slices.IndexFunc(p, func(f *audit.Finding) bool { return f.Fix != nil })
+	at := slices.IndexFunc(p, func(f *audit.Finding) bool { return f.Fix != nil && f.Fix.Checked })
+	if at < 0 {
+		at = slices.IndexFunc(p, func(f *audit.Finding) bool { return f.Fix != nil })
+	}
 	if at < 0 {
 		return
 	}
-	fix, same, checked := p[at].Fix, true, 0
+	fix, same, checked, advised := p[at].Fix, true, 0, 0
 	for i, f := range p {
 		same = same && f.Fix != nil && f.Fix.Text == fix.Text && f.Fix.Checked == fix.Checked
-		if i != at && f.Fix != nil && f.Fix.Checked {
+		switch {
+		case i == at || f.Fix == nil:
+		case f.Fix.Checked:
 			checked++
+		default:
+			advised++
 		}
 	}
 	if same {
-		writeFixWords(w, "Fix", fix, fix.Text)
+		writeFixWords(w, "", fix, fix.Text)
 		return
 	}
-	label, words := "Fix", fix.Text
+	forWhom, words := "", sentence(fix.Text)
 	if !strings.Contains(words, p[at].Subject) {
-		label += " for " + p[at].Subject
+		forWhom = " for " + p[at].Subject
 	}
-	if words = strings.TrimSuffix(words, ".") + "."; checked > 0 {
-		words += fmt.Sprintf(" %s with --all.", text.Count(checked, "more checked fix", "more checked fixes"))
+	var more []string
+	if checked > 0 {
+		more = append(more, text.Count(checked, "more checked fix", "more checked fixes"))
 	}
-	writeFixWords(w, label, fix, words)
-}
-
-func (t *auditText) writeEveryFinding(w io.Writer) {
-	var previous *audit.Finding
-	for i := range t.Findings {
-		f := &t.Findings[i]
-		fmt.Fprint(w, heading(f, previous))
-		previous = f
-		writeFinding(w, f, len(f.Also))
-		if f.Known {
-			prose(w, "  Known: ", cmp.Or(f.Reason, "the baseline gives no reason"))
-		}
-		prose(w, "  ID: ", f.ID)
+	if advised > 0 {
+		more = append(more, fmt.Sprintf("advice for %d more", advised))
 	}
-}
-
-func (t *auditText) writeEverySet(w io.Writer) {
-	list := func(label string, sets []rules.Set) {
-		var words []string
-		for _, set := range sets {
-			words = append(words, "{"+strings.Join(t.sys.HardwareNames(set), ",")+"}")
-		}
-		if len(words) > 0 {
-			prose(w, "  "+label+": ", strings.Join(words, " "))
-		}
+	if len(more) > 0 {
+		words += " --all has " + text.And(more) + "."
 	}
-	if len(t.Functionalities) > 0 {
-		fmt.Fprintln(w, "\nMinimal sets")
-	}
-	for _, fn := range t.Functionalities {
-		name := fn.Name
-		if upTo := t.sys.Functionalities[fn.Index].UpTo; upTo < len(t.sys.Hardware) {
-			name += ", critical up to " + text.Count(upTo, "crash", "crashes")
-		}
-		if len(fn.Lost)+len(fn.Stranded)+len(fn.Interrupted)+len(fn.Undecided) == 0 {
-			name += ": none"
-		}
-		prose(w, "", name)
-		list("lost", fn.Lost)
-		list("stranded", fn.Stranded)
-		list("interrupted", fn.Interrupted)
-		list("undecided", fn.Undecided)
-		if fn.Probability != nil {
-			prose(w, "  probability: ", chance(fn.Probability))
-		}
-	}
-	if len(t.Conflicting) > 0 {
-		fmt.Fprintln(w, "All together")
-		list("conflicting", t.Conflicting)
-	}
+	writeFixWords(w, forWhom, fix, words)
 }

@@ -38,7 +38,7 @@ func auditOf(t *testing.T, name string, o audit.Options) *audit.Result {
 
 func auditText(r *audit.Result, all bool) string {
 	var b strings.Builder
-	terminal.Audit(&b, r, all)
+	terminal.Audit(&b, r, audit.OpenQuestions{}, all)
 	return b.String()
 }
 
@@ -90,5 +90,21 @@ func TestAuditFitsOneScreenAndKeepsNamesText(t *testing.T) {
 	}
 	if got += auditText(r, true); strings.Contains(got, "\x1b") || strings.Contains(got, "service\n") {
 		t.Error("a name steers the terminal")
+	}
+}
+
+func TestAParagraphShowsACheckedFixBeforeAdvice(t *testing.T) {
+	r := auditOf(t, "shop", audit.Options{})
+	r.Findings = nil
+	for i, name := range []string{"a", "b", "c"} {
+		r.Findings = append(r.Findings, audit.Finding{
+			Kind: audit.Lost, Scope: "node", Subject: name, Sets: []rules.Set{{0}}, Also: []string{name + "-client"}, Fix: &audit.Fix{Text: "try this", Checked: i == 1},
+		})
+	}
+	got := strings.Join(strings.Fields(auditText(r, false)), " ")
+	for _, want := range []string{"6 can be lost. Of these, 3 fall because they need another.", "Fix for b (checked): try this. --all has advice for 2 more."} {
+		if !strings.Contains(got, want) {
+			t.Errorf("no %q in: %s", want, got)
+		}
 	}
 }

@@ -234,7 +234,16 @@ func (e explainer) fatal(title string, m *explain.Margin, neverFails bool) {
 		names[f.Cause] = append(names[f.Cause], hw.Name)
 	}
 	for i, cause := range causes {
-		causes[i] = text.Printable(text.Some(names[cause]) + ": " + cause + ".")
+		causes[i] = text.Printable(anyOf(names[cause]) + ": " + cause + ".")
 	}
 	text.Section(e.w, title, causes)
+}
+
+// anyOf is [text.Some] for alternatives.
+func anyOf(names []string) string {
+	const shown = 6
+	if len(names) > shown+1 {
+		names = append(names[:shown:shown], fmt.Sprintf("any of %d more", len(names)-shown))
+	}
+	return text.Or(names)
 }

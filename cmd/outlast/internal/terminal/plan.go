@@ -194,6 +194,9 @@ func (t *planText) writeNotes(w io.Writer, all bool) {
 	if t.found() {
 		t.writeEffects(w, list, all)
 	}
+	if t.Verdict == engine.NotResilient && slices.ContainsFunc(t.Obstacles, func(o plan.Obstacle) bool { return o.Remedy == "" }) {
+		prose(w, "", t.withoutRemedy())
+	}
 	if meaning := t.meaning(); meaning != "" {
 		prose(w, "", meaning)
 	}
@@ -213,6 +216,18 @@ func (t *planText) writeNotes(w io.Writer, all bool) {
 	}
 }
 
+// withoutRemedy says where to turn when an obstacle has no remedy, as when something is weak before any work.
+func (t *planText) withoutRemedy() string {
+	words := "Where no remedy is given, outlast audit may find a fix."
+	if o := t.Options; !o.AvailableOnly && len(o.Drain)+len(o.Rolling) > 0 {
+		words += " With --available-only, a plan need not survive a crash during the work."
+	}
+	if t.copy == pods {
+		words += " With --critical, it keeps only the workloads that you name."
+	}
+	return words
+}
+
 func (t *planText) writeEffects(w io.Writer, list func([]string) string, all bool) {
 	switch n := len(t.Interrupts); {
 	case n > 0:
@@ -230,7 +245,7 @@ func (t *planText) writeEffects(w io.Writer, list func([]string) string, all boo
 	}
 	advice := ""
 	if t.copy == pods && slices.ContainsFunc(stopped, func(s int) bool { return t.sys.Functionalities[t.sys.Software[s].Functionality].Critical }) {
-		advice = " Import with --all-replicas to have every replica run."
+		advice = " Add --all-replicas to have every replica run."
 	}
 	prose(w, "Still stopped at the end: ", t.copy.count(len(stopped))+": "+names+"."+advice)
 }
@@ -254,6 +269,9 @@ func (t *planText) meaning() string {
 	}
 	if len(parts) == 0 || t.Options.AvailableOnly && len(t.Options.Drain) > 0 {
 		return ""
+	}
+	if t.Options.AvailableOnly { // the word itself stands nowhere above
+		return "After the last wave, what is critical must survive again, " + strings.Join(parts, ", and ") + "."
 	}
 	return "Resilient means that what is critical survives, " + strings.Join(parts, ", and ") + "."
 }

@@ -94,9 +94,12 @@ func largestFailures(sys *rules.System, failed rules.Set) []rules.Event {
 // Step writes one step of a simulation: the event, the actions, and what holds after them.
 func Step(w io.Writer, sys *rules.System, before rules.State, e rules.Event, step *simulate.Step, standing caveats.List) {
 	text.Wrap(w, fmt.Sprintf("Step %d: ", step.Number), text.Event(sys, e)+takenDown(sys, before, e)+".")
-	if step.Covered {
+	switch {
+	case step.Covered:
 		fmt.Fprintln(w, "  The policy says:")
-	} else {
+	case !step.WithinBounds:
+		fmt.Fprintln(w, "  The policy does not cover this, as more is down than the model allows. Solved on the spot:")
+	default:
 		fmt.Fprintln(w, "  The policy does not cover this. Solved on the spot:")
 	}
 	alive := sys.After(before, e)
