@@ -142,7 +142,13 @@ func drift(r *rand.Rand, sys *rules.System, start rules.Placement) rules.Placeme
 func TestAgainstBruteForce(t *testing.T) {
 	seen := map[string]int{}
 	for seed := *firstSeed; seed < *firstSeed+*oracleSeeds; seed++ {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { holdToOracle(t, seed, seen) })
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			if seed%3 == 2 {
+				holdToOracle(t, seed, compare.RandomScheduler(seed/3), seen)
+			} else {
+				holdToOracle(t, seed, compare.Random(seed/3*2+seed%3), seen)
+			}
+		})
 	}
 	t.Log(seen)
 	for _, kind := range []string{"interrupted", "lost", "stranded", "interrupted but not lost"} {
@@ -152,11 +158,8 @@ func TestAgainstBruteForce(t *testing.T) {
 	}
 }
 
-func holdToOracle(t *testing.T, seed uint64, seen map[string]int) {
-	r, c := rand.New(rand.NewPCG(seed, 17)), compare.Random(seed/3*2+seed%3)
-	if seed%3 == 2 {
-		c = compare.RandomScheduler(seed / 3)
-	}
+func holdToOracle(t *testing.T, seed uint64, c compare.Case, seen map[string]int) {
+	r := rand.New(rand.NewPCG(seed, 17))
 	for _, h := range whatif.Hardware(c.Model) {
 		h.Rate = new(0.01 + r.Float64()/4)
 	}

@@ -117,7 +117,7 @@ func (n *naive) fewestWaves(from rules.Placement, o plan.Options) int {
 func TestAgainstNaiveEnumeration(t *testing.T) {
 	seen := map[string]int{}
 	for seed := range *naiveSeeds {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { seen[holdToNaive(t, seed)]++ })
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { seen[holdToNaive(t, seed, compare.Random(seed).Model)]++ })
 	}
 	t.Log(seen)
 	for _, kind := range []string{"work", "drain", "rolling"} {
@@ -127,8 +127,8 @@ func TestAgainstNaiveEnumeration(t *testing.T) {
 	}
 }
 
-func holdToNaive(t *testing.T, seed uint64) (outcome string) {
-	r, m := rand.New(rand.NewPCG(seed, 19)), compare.Random(seed).Model
+func holdToNaive(t *testing.T, seed uint64, m *models.Model) (outcome string) {
+	r := rand.New(rand.NewPCG(seed, 19))
 	if r.IntN(3) == 0 {
 		m.Budgets = []models.Budget{{Software: []string{m.Software[r.IntN(len(m.Software))].Name}, MinAvailable: 1 + r.IntN(2)}}
 	}
