@@ -108,3 +108,14 @@ func FuzzDurationsRatesAndPrices(f *testing.F) {
 		}
 	})
 }
+
+func TestRateAnHour(t *testing.T) {
+	for _, text := range []string{"1e-6/h", "1e-6 / hour", "1000 FIT"} {
+		if rate, err := parseRate(text); rate != 1e-6 || err != nil {
+			t.Errorf("%s is %v, %v", text, rate, err)
+		}
+	}
+	if rate, err := parseRate("1000 FIT/h"); err == nil {
+		t.Errorf("FIT an hour is %v", rate)
+	}
+}

@@ -27,7 +27,7 @@ func parseDocument(data []byte) (*yaml.Node, *yamlfile.Error) {
 	case err != nil:
 		return nil, err
 	case len(documents) == 0:
-		return nil, file.ErrorAt(0, "the file is empty; a model needs computers, software, failures and critical")
+		return nil, file.ErrorAt(0, "the file is empty; a model needs computers, software, failures and critical; 'outlast examples' lists some to start from")
 	case len(documents) > 1:
 		return nil, &yamlfile.Error{Line: documents[1].Line, Column: documents[1].Column, Message: "a second YAML document starts here; a file holds one model"}
 	}

@@ -75,7 +75,7 @@ var (
 		readOnly("placement", func(v value, m *Model) { m.Placement = append(Placement{}, section(v, deploymentForm.decode)...) }),
 	)
 
-	failuresForm = newForm(keySet{what: "failures", required: []string{"bounds"}}, noFailures,
+	failuresForm = newForm(keySet{what: "failures", required: []string{"bounds"}, example: "[{type: computer, max: 1}]"}, noFailures,
 		readOnly("bounds", func(v value, f *Failures) { f.Bounds = list(v, boundForm.decode) }),
 		readOnly("max", func(v value, f *Failures) { f.Max = v.limit() }),
 		readOnly("maxSimultaneous", func(v value, f *Failures) { f.MaxSimultaneous = v.limit() }),

@@ -13,6 +13,7 @@ type keySet struct {
 	top      bool   // the keys of the file itself
 	keys     []string
 	required []string
+	example  string // of a value for the first required key, where that is hard to guess
 	// flags are the paper's Boolean attributes that together stand for network.
 	flags []string
 }
@@ -64,3 +65,11 @@ var likelyMeant = map[string]string{
 	"nodes": "computers", "hosts": "computers", "machines": "computers", "servers": "computers",
 	"services": "software", "components": "software", "apps": "software",
 }
+
+// saidOtherwise has hints for what is not mended by renaming a key.
+var saidOtherwise = map[string]string{
+	"within": "a deadline goes under critical, as in critical: {NAME: {within: 100ms}}",
+	"mtbf":   rateForMTBF, "mttf": rateForMTBF,
+}
+
+const rateForMTBF = "give hardware a rate, which is 1 divided by that time in hours"

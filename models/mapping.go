@@ -96,7 +96,11 @@ func (v value) fields(set *keySet) []value {
 	}
 	for _, key := range set.required {
 		if !slices.ContainsFunc(fields, func(f value) bool { return f.key == key }) {
-			v.failAt(v.source.pos(v.place), "%s needs a value for the key %q", set.what, key)
+			hint := ""
+			if set.example != "" && key == set.required[0] {
+				hint = ", such as " + set.example
+			}
+			v.failAt(v.source.pos(v.place), "%s needs a value for the key %q%s", set.what, key, hint)
 			v.place.children = append(v.place.children, place{key: key, line: v.place.line, column: v.place.column, broken: true})
 		}
 	}
@@ -135,10 +139,12 @@ func (v value) unknownKey(set *keySet, p yamlfile.Pair) (guess string) {
 	if v.overflow || v.muted {
 		return ""
 	}
+	var elsewhere string
 	if len(p.Name) <= maxNameLength {
 		word := yamlfile.BareKey(p.Name)
-		if guess = likelyMeant[strings.ToLower(word)]; !slices.Contains(set.keys, guess) {
-			guess = v.nearest(word, slices.Values(set.keys))
+		lower := strings.ToLower(word)
+		if guess = likelyMeant[lower]; !slices.Contains(set.keys, guess) {
+			guess, elsewhere = v.nearest(word, slices.Values(set.keys)), saidOtherwise[cmp.Or(guess, lower)]
 		}
 	}
 	hint := "the keys are " + strings.Join(set.keys, ", ")
@@ -148,6 +154,8 @@ func (v value) unknownKey(set *keySet, p yamlfile.Pair) (guess string) {
 		guess, hint = set.canonical(before), "put a space after the colon"
 	case isBlank(p.Value) && v.node.Style&yaml.FlowStyle != 0:
 		guess, hint = "", "if it belongs to the key before it, put that list in [brackets]"
+	case elsewhere != "":
+		guess, hint = "", elsewhere
 	case guess != "":
 		hint = fmt.Sprintf("did you mean %q?", guess)
 	case set.top && hasAnchor(p.Value):

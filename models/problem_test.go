@@ -175,3 +175,12 @@ func TestPosIsSafeForConcurrentUse(t *testing.T) {
 	}
 	group.Wait()
 }
+
+func TestHintsForAFirstModel(t *testing.T) {
+	_, err := Parse("m.yaml", []byte("computers: {c: {MTBF: 9h}}\nsoftware: {s: {deadline: 1s}}\nfailures: {max: 1}\ncritical: s"))
+	for _, want := range []string{"give hardware a rate", "a deadline goes under critical", `"bounds", such as [{type: computer, max: 1}]`} {
+		if !strings.Contains(problemsOf(t, err).Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}

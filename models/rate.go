@@ -10,7 +10,7 @@ import (
 )
 
 // The exponent is short, so that the exact value stays small.
-var ratePattern = regexp.MustCompile(`^\+?((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)\p{Zs}?((?i:FIT))?$`)
+var ratePattern = regexp.MustCompile(`^\+?((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)\p{Zs}?(?:((?i:FIT))|/\p{Zs}?(?:h|hr|hour))?$`)
 
 // hoursPerFIT is the time in which hardware of one FIT (failure in time) crashes once.
 const hoursPerFIT = 1e9
