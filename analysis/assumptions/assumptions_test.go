@@ -6,24 +6,11 @@ import (
 	"testing"
 
 	"github.com/outlast/outlast/analysis/assumptions"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
-	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
-
-func system(t *testing.T, yaml string) *rules.System {
-	t.Helper()
-	model, err := models.Parse("model.yaml", []byte(yaml))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, err := rules.Compile(model)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return sys
-}
 
 func expect(t *testing.T, got []string, want ...string) {
 	t.Helper()
@@ -33,7 +20,7 @@ func expect(t *testing.T, got []string, want ...string) {
 }
 
 func TestCovers(t *testing.T) {
-	sys := system(t, `
+	sys := modeltest.System(t, `
 computers: {node: {count: 4}}
 devices: {feed: {count: 2}, gps: {}}
 software: {web: {count: 2}}
@@ -53,7 +40,7 @@ critical: [web]`)
 }
 
 func TestAssumptions(t *testing.T) {
-	sys := system(t, `
+	sys := modeltest.System(t, `
 synchronous: true
 computers: {node: {count: 2, cores: 3}}
 devices: {sensor: {count: 8}}
@@ -84,7 +71,7 @@ critical: [store, api]`)
 }
 
 func TestCrashesThatComeOneAtATime(t *testing.T) {
-	sys := system(t, `
+	sys := modeltest.System(t, `
 computers: {ecu: {count: 3}}
 software: {a: {}}
 failures: {maxSimultaneous: 1, bounds: [{type: computer, max: 2}]}
@@ -94,7 +81,7 @@ critical: [a]
 }
 
 func TestCoversDeadlinesAndUpTo(t *testing.T) {
-	sys := system(t, `
+	sys := modeltest.System(t, `
 computers: {ecu: {count: 3}}
 software: {drive: {}, stop: {}, radio: {}}
 failures: {bounds: [{type: ecu, max: 2}]}

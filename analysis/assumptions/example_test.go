@@ -10,15 +10,7 @@ import (
 )
 
 func ExampleCovers() {
-	source := []byte(`computers:
-  host: {count: 2, cores: 2} # in the basement
-software:
-  web: {cores: 2}
-  mail: {cores: 1}
-failures: {bounds: [{type: computer, max: 1}]}
-critical: [web, mail]
-`)
-	m, err := models.Parse("hosts.yaml", source)
+	m, err := models.Load("../testdata/hosts.yaml") // two hosts of 2 cores; web takes 2, and mail 1
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/outlast/outlast/analysis/assumptions"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -24,7 +25,7 @@ critical: [web]
 `
 
 func TestOfScheduler(t *testing.T) {
-	sys, def := system(t, pods), rules.Definition{Scheduler: true}
+	sys, def := modeltest.System(t, pods), rules.Definition{Scheduler: true}
 	expect(t, assumptions.Covers(sys, def, nil)[2:],
 		"Each new copy of web0 and web1 keeps the spread by computer within a maxSkew of 2; a domain that is down does not count.",
 		"Every order and every choice of a scheduler that restarts what has no copy, one at a time, wherever it fits.",
@@ -39,7 +40,7 @@ func TestOfScheduler(t *testing.T) {
 	}
 
 	// As one instance, db has no primary, and may be evicted.
-	sys = system(t, pods+"placement: {db: {instances: [node0]}}")
+	sys = modeltest.System(t, pods+"placement: {db: {instances: [node0]}}")
 	a = assumptions.OfScheduler(sys, def, sys.Start)
 	expect(t, a.Warnings())
 	expect(t, a.Scheduler.Preemptible, "batch", "db")

@@ -115,7 +115,7 @@ func Audit(ctx context.Context, eng engine.Engine, p engine.Problem, o Options) 
 			return nil, err
 		}
 	}
-	r.addFindings(ctx)
+	r.addFindings()
 	return r, nil
 }
 
@@ -132,6 +132,15 @@ func check(p engine.Problem, o Options) error {
 		return err
 	}
 	return checkRates(p.System)
+}
+
+// ConsideredAlone lists the pieces of hardware whose crash, with no other, the audit looked at.
+func (r *Result) ConsideredAlone() rules.Set {
+	if r.Start == nil {
+		return nil
+	}
+	c := considered(r.Problem.System, r.Options)
+	return c.Hardware.Where(func(h int) bool { return c.Has(rules.Set{h}) })
 }
 
 func considered(sys *rules.System, o Options) *sets.Considered {

@@ -120,12 +120,24 @@ func (p *proposer) move(f *Finding, fn int) (changes []change) {
 			p.load.Add(s, to, 1)
 			hosts[slices.Index(hosts, own[i])], moved[s] = to, true
 			m := Move{p.sys.Software[s].Name, p.sys.Hardware[own[i]].Name, p.sys.Hardware[to].Name}
-			moves, words = append(slices.Clip(moves), m), append(words, fmt.Sprintf("%s from %s to %s", m.Software, m.From, m.To))
+			moves, words = append(slices.Clip(moves), m), append(words, fmt.Sprintf("%s from %s to %s", m.Software, m.From, m.To)+p.byHand(s, own[i]))
 			changes = append(changes, change{Fix{Text: "move " + text.And(words), Moves: moves}, moveEdit(moves)})
 			break
 		}
 	}
 	return changes
+}
+
+// byHand is a warning for a move that changes the design, as no action can take the copy of s on computer c elsewhere.
+func (p *proposer) byHand(s, c int) string {
+	sw, d := &p.sys.Software[s], &p.start[s]
+	unpinned := *sw
+	unpinned.Pinned = false // as for planned work
+	if d.Instances.Has(c) && (sw.Startable(true) || unpinned.Movable()) ||
+		!d.Instances.Has(c) && sw.Grows(true) && !p.sys.Protocols[d.Protocol].FixedMembers {
+		return ""
+	}
+	return " (by hand: outlast plan cannot move it)"
 }
 
 func moveEdit(moves []Move) whatif.Edit {

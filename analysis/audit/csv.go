@@ -31,7 +31,7 @@ func (r *Result) WriteCSV(w io.Writer, about Provenance) error {
 	out.UseCRLF = true
 	_ = out.Write(header) // out.Error has the first error
 
-	sys, rates, empty := r.Problem.System, r.statedRates(), true
+	sys, rates, empty := r.Problem.System, ratesOf(r.Problem.System), true
 	write := func(functionality string, kind Kind, list []rules.Set) {
 		for _, set := range list {
 			// No name of hardware has a comma.

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/outlast/outlast/analysis/audit"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
@@ -20,17 +21,11 @@ var exportedAbout = audit.Provenance{Model: "abc", Version: "v1", Bounds: "few; 
 // resultToExport is a complete audit without sets, of a computer and then devices with these names. Each has the rate 0.5.
 func resultToExport(t *testing.T, devices ...string) *audit.Result {
 	t.Helper()
-	m, err := models.Parse("m.yaml", []byte(`{computers: {box: {rate: 0.5}}, software: {app: {}}, failures: {bounds: [{type: computer, max: 1}]}, critical: [app]}`))
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := modeltest.Parse(t, `{computers: {box: {rate: 0.5}}, software: {app: {}}, failures: {bounds: [{type: computer, max: 1}]}, critical: [app]}`)
 	for _, name := range devices {
 		m.Devices = append(m.Devices, models.Hardware{Name: name, Rate: new(0.5)})
 	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.Compile(t, m)
 	return &audit.Result{Problem: engine.Problem{System: sys}, StartOrigin: audit.Given, Complete: true}
 }
 

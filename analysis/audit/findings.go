@@ -2,20 +2,18 @@ package audit
 
 import (
 	"cmp"
-	"context"
 	"maps"
 	"slices"
 	"strings"
 
-	"github.com/outlast/outlast/analysis/audit/internal/sets"
 	"github.com/outlast/outlast/rules"
 )
 
 // kindOrder has the kinds, worst first.
 var kindOrder = []Kind{Lost, Stranded, Conflicting, ControlPlane, Budget, Interrupted, Room}
 
-// addFindings groups the sets by cause. It runs even after ctx has ended, since findings decide the verdict.
-func (r *Result) addFindings(context.Context) {
+// addFindings groups the sets by cause. No limit ends it, since findings decide the verdict.
+func (r *Result) addFindings() {
 	d := newDiagnoser(r)
 	r.Findings = nil
 	for _, kind := range []Kind{Lost, Stranded, Interrupted} {
@@ -226,12 +224,4 @@ func eachDown(list []rules.Set, live []bool, yield func(rules.Set) bool) {
 		})
 		i += n
 	}
-}
-
-// withinBounds returns the sets that the audit considers, or where those have no limit, the ones that the bounds allow.
-func (d *diagnoser) withinBounds() *sets.Considered {
-	if o := d.result.Options; o.Order != nil && *o.Order < len(d.sys.Hardware) {
-		return d.considered
-	}
-	return sets.WithinBounds(d.sys)
 }

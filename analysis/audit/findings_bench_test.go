@@ -34,7 +34,7 @@ func BenchmarkFindings(b *testing.B) {
 		b.Fatal(err)
 	}
 	for b.Loop() {
-		r.addFindings(b.Context())
+		r.addFindings()
 	}
 	b.ReportMetric(float64(len(r.Findings)), "findings")
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/outlast/outlast/analysis/audit"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/compare"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
@@ -16,10 +17,7 @@ import (
 
 func auditForFindings(t *testing.T, m *models.Model, scheduler bool, o audit.Options) *audit.Result {
 	t.Helper()
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.Compile(t, m)
 	p := engine.NewProblem(sys)
 	p.Definition.Scheduler, p.Jobs = scheduler, 1
 	r, err := audit.Audit(t.Context(), explicit.Engine{}, p, o)
@@ -32,10 +30,7 @@ func auditForFindings(t *testing.T, m *models.Model, scheduler bool, o audit.Opt
 // findingsIn returns a line for each finding of a model, but for the pools' room.
 func findingsIn(t *testing.T, source string, scheduler bool) (lines []string) {
 	t.Helper()
-	m, err := models.Parse("model.yaml", []byte(source))
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := modeltest.Parse(t, source)
 	for _, f := range auditForFindings(t, m, scheduler, audit.Options{}).Findings {
 		line := f.ID + " " + string(f.Cause)
 		if len(f.Also) > 0 {
@@ -212,15 +207,12 @@ placement: {%[4]s: {instances: [%[6]s]}, other: {instances: [%[2]s]}}`, nodes[0]
 }
 
 func TestRoomGoesByTheScarcestResource(t *testing.T) {
-	m, err := models.Parse("model.yaml", []byte(`
+	m := modeltest.Parse(t, `
 computers: {small: {type: pool, cores: 8, ram: 2Gi}, large: {type: pool, cores: 8, ram: 6Gi}}
 software: {x: {cores: 3, ram: 1Gi}}
 failures: {bounds: [{type: computer, max: 1}]}
 critical: [x]
-placement: {x: {instances: [small]}}`))
-	if err != nil {
-		t.Fatal(err)
-	}
+placement: {x: {instances: [small]}}`)
 	found := auditForFindings(t, m, false, audit.Options{}).Findings
 	const want = "The pool pool uses 13% of its RAM, and that is 50% of what is left when large fails."
 	if last := found[len(found)-1]; last.ID != "room/pool" || last.Text != want {

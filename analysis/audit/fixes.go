@@ -85,26 +85,41 @@ func largest(sets []rules.Set) (size int) {
 
 // try makes the next change of each attempt, all at once. If that does harm, it tries them by halves.
 func (s *fixSearch) try(ctx context.Context, batch []*attempt) error {
-	if s.audits == 0 {
+	if s.audits == 0 || ctx.Err() != nil {
 		return nil
 	}
 	after, err := s.auditChanged(ctx, batch)
 	if err != nil {
 		return err
 	}
-	harmless := after != nil && !slices.ContainsFunc(after.Findings, s.isWorse)
+	harmless := after != nil && (after.Complete || !s.Complete) && !slices.ContainsFunc(after.Findings, s.isWorse)
 	if !harmless && len(batch) > 1 {
 		if err := s.try(ctx, batch[:len(batch)/2]); err != nil {
 			return err
 		}
 		return s.try(ctx, batch[len(batch)/2:])
 	}
+	var mended []*attempt
+	var dropped []string
 	for _, a := range batch {
-		fix := a.left[0].fix
-		if a.left = a.left[1:]; harmless && after.isRidOf(a.finding) {
-			fix.Checked = true
-			a.finding.Fix, a.left = &fix, nil
+		if harmless && after.isRidOf(a.finding) {
+			mended = append(mended, a)
+		} else {
+			dropped, a.left = append(dropped, a.left[0].fix.Text), a.left[1:]
 		}
+	}
+	listed := map[string]bool{}
+	for _, a := range mended {
+		listed[a.left[0].fix.Text] = true
+	}
+	// The user will not make a change that is listed for no finding, so no fix may rest on one.
+	if len(mended) > 0 && slices.ContainsFunc(dropped, func(words string) bool { return !listed[words] }) {
+		return s.try(ctx, mended)
+	}
+	for _, a := range mended {
+		fix := a.left[0].fix
+		fix.Checked = true
+		a.finding.Fix, a.left = &fix, nil
 	}
 	return nil
 }
@@ -113,8 +128,16 @@ func (s *fixSearch) isWorse(f Finding) bool { return f.Kind.Fails() && s.old[f.I
 
 // isRidOf reports whether an audit shows that a finding of an earlier one is gone.
 func (r *Result) isRidOf(old *Finding) bool {
-	decided := r.Complete || !old.Kind.Fails() || old.Kind != Conflicting &&
-		slices.ContainsFunc(r.Functionalities, func(f Functionality) bool { return f.Name == old.Subject && f.Complete })
+	decided := r.Complete
+	switch old.Kind {
+	case Lost, Stranded, Interrupted:
+		decided = decided || slices.ContainsFunc(r.Functionalities, func(f Functionality) bool {
+			return f.Name == old.Subject && (f.Complete || old.Kind == Interrupted && f.CompleteButForStranded)
+		})
+	case ControlPlane, Budget, Room: // no limit cuts these short
+		decided = true
+	default:
+	}
 	return decided && !slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.ID == old.ID })
 }
 

@@ -38,7 +38,7 @@ func (r *Result) WriteOpenPSA(w io.Writer, about Provenance) error {
 	}
 	t.topGate("any-loss", "Any lost or conflicting set", sorted(append(all, r.Conflicting...)), r.Complete)
 	t.printf("  </define-fault-tree>\n  <model-data>\n")
-	t.basicEvents(r.statedRates(), r.Options.Mission.Hours())
+	t.basicEvents(ratesOf(r.Problem.System), r.Options.Mission.Hours())
 	t.printf("  </model-data>\n</opsa-mef>\n")
 	return t.Flush()
 }

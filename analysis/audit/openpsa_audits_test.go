@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/outlast/outlast/analysis/audit"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/compare"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
@@ -31,10 +32,7 @@ func agreesWithSCRAM(t *testing.T, m *models.Model, order int, mission time.Dura
 	for i := range m.Devices {
 		rate(&m.Devices[i])
 	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.Compile(t, m)
 	r, err := audit.Audit(t.Context(), explicit.Engine{}, engine.Problem{System: sys, Start: sys.Start, Any: true}, audit.Options{Order: &order, Mission: mission})
 	if err != nil {
 		t.Fatal(err)

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/outlast/outlast/analysis/audit"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/compare"
 	"github.com/outlast/outlast/encode"
@@ -163,10 +164,7 @@ func holdToOracle(t *testing.T, seed uint64, c compare.Case, seen map[string]int
 	for _, h := range whatif.Hardware(c.Model) {
 		h.Rate = new(0.01 + r.Float64()/4)
 	}
-	sys, err := rules.Compile(c.Model)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.Compile(t, c.Model)
 	if len(sys.Hardware) > 10 {
 		t.Skip("too large for brute force")
 	}

@@ -3,6 +3,7 @@ package audit
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/outlast/outlast/analysis/audit/internal/cuts"
 	"github.com/outlast/outlast/analysis/audit/internal/sets"
@@ -10,8 +11,8 @@ import (
 	"github.com/outlast/outlast/rules"
 )
 
-// rates returns the rate of each piece of hardware, as the model states it.
-func rates(sys *rules.System) []*float64 {
+// ratesOf returns the rate of each piece of hardware, as the model states it.
+func ratesOf(sys *rules.System) []*float64 {
 	list := make([]*float64, 0, len(sys.Hardware))
 	eachEntry(sys.Model, func(_ string, hw *models.Hardware) {
 		for range max(1, hw.Count) {
@@ -73,7 +74,7 @@ func neverFails(sys *rules.System, h int) bool {
 // addProbabilities makes the audit incomplete where the sets are too many to weigh together.
 func (r *Result) addProbabilities(ctx context.Context, q sets.Question) error {
 	hazard := make([]float64, len(q.Problem.System.Hardware))
-	for h, rate := range rates(q.Problem.System) {
+	for h, rate := range ratesOf(q.Problem.System) {
 		if rate == nil {
 			return checkRates(q.Problem.System)
 		}
@@ -99,4 +100,12 @@ func probabilityOf(chance cuts.Chance) *Probability {
 		p.Importance = append(p.Importance, Importance(entry))
 	}
 	return p
+}
+
+// crashedByEnd returns the probability that a piece crashes during the mission, or NaN without a rate.
+func (r *Result) crashedByEnd(rate *float64) float64 {
+	if rate == nil {
+		return math.NaN()
+	}
+	return -math.Expm1(-*rate * r.Options.Mission.Hours())
 }

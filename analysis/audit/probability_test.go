@@ -4,12 +4,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/outlast/outlast/models"
-	"github.com/outlast/outlast/rules"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 )
 
 func TestRatesFollowCountedEntries(t *testing.T) {
-	m, err := models.Parse("m.yaml", []byte(`computers:
+	sys := modeltest.System(t, `computers:
   n: {count: 2, rate: 0}
   box: {count: 2, rate: 0}
 devices:
@@ -19,14 +18,7 @@ devices:
 software: {web: {}}
 failures: {bounds: [{type: n, max: 1}]}
 critical: [web]
-`))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+`)
 	var perfect []string
 	for h := range sys.Hardware {
 		if neverFails(sys, h) {
@@ -36,10 +28,10 @@ critical: [web]
 	if want := []string{"box0", "box1", "frame"}; !slices.Equal(perfect, want) {
 		t.Errorf("%v never fail, want %v", perfect, want)
 	}
-	if disk, _ := sys.HardwareNamed("disk"); *rates(sys)[disk] != 1e-5 {
-		t.Errorf("the disk has the rate %v", *rates(sys)[disk])
+	if disk, _ := sys.HardwareNamed("disk"); *ratesOf(sys)[disk] != 1e-5 {
+		t.Errorf("the disk has the rate %v", *ratesOf(sys)[disk])
 	}
-	want := "m.yaml:5:3: fan has no rate, which a mission needs (rate: 0 says that it never fails)"
+	want := "model.yaml:5:3: fan has no rate, which a mission needs (rate: 0 says that it never fails)"
 	if err := checkRates(sys); err == nil || err.Error() != want {
 		t.Errorf("got %v, want %s", err, want)
 	}

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/outlast/outlast/analysis/audit"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
 	"github.com/outlast/outlast/models"
-	"github.com/outlast/outlast/rules"
 )
 
 // A publishedTree is a fault tree as a model, with its number of cut sets and its probability to six digits.
@@ -47,10 +47,7 @@ func (tree publishedTree) audit(t testing.TB) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.Compile(t, m)
 	r, err := audit.Audit(t.Context(), &explicit.Engine{}, engine.Problem{System: sys, Start: sys.Start}, audit.Options{Order: new(audit.AllOrders), Mission: time.Hour})
 	if err != nil {
 		t.Fatal(err)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/outlast/outlast/analysis/explain/internal/cause"
+	"github.com/outlast/outlast/analysis/internal/numbers"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/text"
@@ -90,7 +91,7 @@ func timeSteps(sys *rules.System) (unit time.Duration, ample int) {
 	const longest = 1000 * time.Hour
 	divisor, sum := int64(sys.Detection), float64(sys.Detection)
 	add := func(d time.Duration) {
-		divisor, sum = gcd(divisor, int64(d)), sum+float64(d)*float64(len(sys.Computers)+1)
+		divisor, sum = numbers.GCD(divisor, int64(d)), sum+float64(d)*float64(len(sys.Computers)+1)
 	}
 	for _, sw := range sys.Software {
 		add(sw.StartTime)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/outlast/outlast/analysis/internal/requires"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/caveats"
@@ -177,17 +178,9 @@ func neededFor(sys *rules.System, h *History) []bool {
 	}
 	names = slices.Sorted(slices.Values(names))
 	needed := make([]bool, len(sys.Functionalities))
-	open := upTo(len(needed)).Where(func(f int) bool {
+	requires.Mark(sys, upTo(len(needed)).Where(func(f int) bool {
 		_, found := slices.BinarySearch(names, sys.Functionalities[f].Name)
 		return found
-	})
-	for i := 0; i < len(open); i++ {
-		if f := open[i]; !needed[f] {
-			needed[f] = true
-			for _, s := range sys.Functionalities[f].Providers {
-				open = append(append(open, sys.Software[s].Required...), sys.Software[s].RequiredToStart...)
-			}
-		}
-	}
+	}), needed)
 	return needed
 }

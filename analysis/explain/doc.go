@@ -29,7 +29,7 @@
 //   - the fewest changes to the given placement;
 //   - a warm spare of a single instance;
 //   - a witness: one more voter, on a new computer with just the room for it;
-//   - a link across the cut, a second path, a computer that forwards, or fencing for all;
+//   - forwards on a switch or a computer, a link across the cut, a second path, or fencing for all;
 //   - the least longer deadline;
 //   - liveOnly, no minDomains, or the least larger maxSkew;
 //   - the fewest more computers of one entry, up to half the number of computers, or 2;

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
@@ -22,10 +23,7 @@ func parse(t testing.TB, name, source string) engine.Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.Compile(t, m)
 	return engine.NewProblem(sys)
 }
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/internal/failures"
 	"github.com/outlast/outlast/internal/text"
@@ -118,9 +118,10 @@ const largestAmount = 1 << 50
 // totalDemand returns a capacity that no placement can exceed: an instance and a replica of everything.
 func totalDemand(m *models.Model, r *rules.Resource) (total int64) {
 	for s := range m.Software {
-		total += 2 * whatif.Demand(&m.Software[s]).Of(r) * int64(max(1, m.Software[s].Count))
+		copies := 2 * int64(max(1, m.Software[s].Count))
+		total = min(total+min(whatif.Demand(&m.Software[s]).Of(r), largestAmount/copies+1)*copies, largestAmount)
 	}
-	return min(total, largestAmount)
+	return total
 }
 
 func (v *factList) suppliers() {

@@ -3,10 +3,9 @@ package explain
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/internal/counted"
 	"github.com/outlast/outlast/internal/text"
@@ -91,8 +90,6 @@ func (v *factList) softwareWants(e softwareEntry) {
 		e.add("runsOn", "may run only on "+text.Some(e.RunsOn), "let %s run on any computer (remove runsOn)", func(s *models.Software) { s.RunsOn = nil })
 	}
 }
-
-func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
 
 func (v *factList) softwareFlags(e softwareEntry) {
 	several := "let %s have several independent instances"

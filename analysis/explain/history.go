@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/outlast/outlast/analysis/explain/internal/cause"
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/failures"

@@ -6,7 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/numbers"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/internal/counted"
 	"github.com/outlast/outlast/models"
@@ -109,10 +110,10 @@ func (w *mendSearch) leastExtra(ctx context.Context, r *rules.Resource, entries 
 	// Only a capacity that is a sum of demands can be the least.
 	unit, has, largest := int64(0), capacity(entries[0]), int64(0)
 	for s := range w.model.Software {
-		unit = gcd(unit, whatif.Demand(&w.model.Software[s]).Of(r))
+		unit = numbers.GCD(unit, whatif.Demand(&w.model.Software[s]).Of(r))
 	}
 	for _, i := range entries {
-		unit, largest = gcd(unit, capacity(i)-has), max(largest, capacity(i))
+		unit, largest = numbers.GCD(unit, capacity(i)-has), max(largest, capacity(i))
 	}
 	extra := func(steps int) int64 { return int64(steps)*unit - has%unit }
 	// Twice the capacity is usually enough, and much nearer the mark than the most that could be used.
@@ -134,11 +135,4 @@ func (w *mendSearch) leastExtra(ctx context.Context, r *rules.Resource, entries 
 		return e
 	})
 	return mend, extra(n), ok
-}
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return max(a, -a)
 }

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/explain/internal/cause"
 	"github.com/outlast/outlast/analysis/internal/whatif"
+	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
@@ -17,6 +19,7 @@ func (w *mendSearch) mendNetwork(ctx context.Context) {
 		return
 	}
 	network := w.Base.System.Network(w.crashed)
+	w.letDevicesForward(ctx)
 	w.offerSome(ctx, 2, w.newLinks(network))
 	w.offerSome(ctx, 1, w.secondPaths(network))
 	if unfenced := where(w.model.Computers, func(c models.Computer) bool { return !c.Fenced }); len(unfenced) > 1 {
@@ -29,6 +32,26 @@ func (w *mendSearch) mendNetwork(ctx context.Context) {
 			},
 		})
 	}
+}
+
+// letDevicesForward tries forwards on all the devices that look like switches and lack it.
+func (w *mendSearch) letDevicesForward(ctx context.Context) {
+	sys := w.Base.System
+	var names []string
+	for _, h := range cause.NotForwarding(sys, w.Base.Failed).Union(cause.NotForwarding(sys, w.crashed)) {
+		names = append(names, sys.Hardware[h].Entry)
+	}
+	if names = slices.Compact(names); len(names) == 0 {
+		return
+	}
+	w.offerValid(ctx, whatif.Edit{
+		Words: "let " + text.And(names) + " pass traffic on (forwards: true)", Path: []string{"devices", names[0], "forwards"}, Subject: names[0],
+		Apply: func(m *models.Model) {
+			for i := range m.Devices {
+				m.Devices[i].Forwards = m.Devices[i].Forwards || slices.Contains(names, m.Devices[i].Name)
+			}
+		},
+	})
 }
 
 // offerSome lists the first few edits that work, of the first dozen.

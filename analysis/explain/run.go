@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/outlast/outlast/analysis/explain/internal/cause"
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"

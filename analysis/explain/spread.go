@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/outlast/outlast/analysis/explain/internal/cause"
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/text"

@@ -24,10 +24,13 @@ type blocker struct {
 	remedies []remedy
 }
 
-// findObstacles fills in what blocks a plan. What it proves to be in the way settles a verdict that the search left open.
-func (r *Result) findObstacles(ctx context.Context, eng engine.Engine) error {
+// findObstacles fills in what blocks a plan. Without blockers it looks for a shortage, which
+// takes longer, and which settles a verdict that the search left open.
+func (r *Result) findObstacles(ctx context.Context, eng engine.Engine, blockers []blocker) error {
 	d := newDiagnosis(r)
-	blockers := d.prove(ctx)
+	if len(blockers) == 0 {
+		blockers = d.shortage(ctx)
+	}
 	if len(blockers) > 0 {
 		r.Verdict, r.Reason = engine.NotResilient, ""
 	} else if r.Verdict != engine.NotResilient {
@@ -44,17 +47,20 @@ func (r *Result) findObstacles(ctx context.Context, eng engine.Engine) error {
 	return t.err
 }
 
+// firstObstacle words one of the blockers of a refusal, or else a shortage. It is empty if there is neither.
+func (r *Result) firstObstacle(ctx context.Context, blockers []blocker) string {
+	if len(blockers) == 0 {
+		blockers = newDiagnosis(r).shortage(ctx)
+	}
+	if len(blockers) == 0 {
+		return ""
+	}
+	return blockers[0].Text
+}
+
 func newDiagnosis(r *Result) *diagnosis {
 	sys := r.Problem.System
 	return &diagnosis{Result: r, sys: sys, planned: sys.Planned(), live: sys.Live(r.Start.Failed), allowed: map[*bool]rules.Set{}}
-}
-
-func (d *diagnosis) prove(ctx context.Context) []blocker {
-	blockers := append(d.tightBudgets(), d.lostFunctionalities()...)
-	if len(blockers) == 0 {
-		return d.shortage(ctx)
-	}
-	return blockers
 }
 
 // places returns the live computers on which a component can ever serve, whatever the planned work.
@@ -121,7 +127,7 @@ func (d *diagnosis) tightBudgets() (blockers []blocker) {
 			continue
 		}
 		o := d.budgetObstacle(i)
-		o.Text = fmt.Sprintf("%s keeps %s available, and there can be at most %d, so it does not let go of those on %s",
+		o.Text = fmt.Sprintf("%s asks for %s and there can be only %d, so what runs on %s may not be evicted",
 			d.budgetName(i), text.Count(b.MinAvailable, "copy", "copies"), most, text.Some(d.sys.HardwareNames(blocked)))
 		blockers = append(blockers, blocker{o, append([]remedy{d.lowerBudget(i, least)}, d.leaveOut(blocked)...)})
 	}

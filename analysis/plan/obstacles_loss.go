@@ -111,7 +111,7 @@ func (d *diagnosis) tooFewProviders(f, crashes int) (b blocker, found bool) {
 	if !state && len(hosts) > 0 {
 		b.remedies = []remedy{d.addSpares(slices.Concat(blocked, hosts)[0], 1)}
 	}
-	if len(crash) > 0 && !always {
+	if len(crash) > 0 && (!always || len(d.Options.Drain) > 0) { // a rolling plan must end resilient even so
 		b.remedies = append(b.remedies, d.availableOnly()...)
 	}
 	b.remedies = append(b.remedies, d.leaveOut(blocked)...)

@@ -77,7 +77,9 @@ type trials struct {
 	*diagnosis
 	engine   engine.Engine
 	verdicts map[string]engine.Verdict
-	err      error
+	// next says what still blocks a plan in the first trial, if that was refused for a known cause.
+	next string
+	err  error
 }
 
 func (t *trials) try(ctx context.Context, remedies ...remedy) engine.Verdict {
@@ -94,8 +96,10 @@ func (t *trials) try(ctx context.Context, remedies ...remedy) engine.Verdict {
 			}
 			ctx, cancel := whatif.Share(ctx, 2)
 			defer cancel()
-			if r, err := find(ctx, t.engine, p, o); err == nil {
-				t.verdicts[key] = r.Verdict
+			if r, blockers, err := find(ctx, t.engine, p, o); err == nil {
+				if t.verdicts[key] = r.Verdict; r.Verdict == engine.NotResilient && len(t.verdicts) == 1 {
+					t.next = r.firstObstacle(ctx, blockers)
+				}
 			} else if errors.Is(err, engine.ErrFault) { // any other says that the remedy cannot be tried
 				t.err = fmt.Errorf("with the remedy %q: %w", key, err)
 			}
@@ -175,6 +179,9 @@ func (t *trials) checkRemedies(ctx context.Context, blockers []blocker) []Obstac
 			b.Remedy = open[i][0]
 		case len(b.remedies) > 0:
 			b.Remedy = b.remedies[0].words + ", though that alone gives no plan"
+			if len(blockers) == 1 && t.next != "" {
+				b.Remedy += ": " + t.next
+			}
 		}
 		obstacles[i] = b.Obstacle
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/internal/counting"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"
@@ -70,7 +71,7 @@ func (d *diagnosis) describeShortage(short *counting.Shortage, away rules.Set, e
 		b.Text += "too few places are left to keep " + what + " apart"
 	case short.By == counting.Volume:
 		b.Text += fmt.Sprintf("what must run (%s) needs %s, and the computers left for it have %s: %s short",
-			what, amount(resource, short.Need), amount(resource, short.Have), amount(resource, short.Need-short.Have))
+			what, phrase.Amount(resource, short.Need), phrase.Amount(resource, short.Have), phrase.Amount(resource, short.Need-short.Have))
 	default:
 		b.Text += fmt.Sprintf("what must run (%s) cannot be divided among the computers left for it, for lack of %s", what, resource.Name)
 	}
@@ -87,16 +88,4 @@ func (d *diagnosis) describeShortage(short *counting.Shortage, away rules.Set, e
 		b.remedies = slices.Insert(b.remedies, min(1, len(b.remedies)), d.availableOnly()...)
 	}
 	return b
-}
-
-func amount(r *rules.Resource, n int64) string {
-	switch {
-	case r.Kind == rules.CoresResource && n == 1000:
-		return "1 core"
-	case r.Kind == rules.CoresResource:
-		return r.Format(n) + " cores"
-	case r.Kind == rules.RAMResource:
-		return r.Format(n) + " of RAM"
-	}
-	return r.Format(n) + " of " + r.Name
 }

@@ -4,9 +4,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
-	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -21,7 +21,7 @@ func TestObstacles(t *testing.T) {
 	}{
 		{
 			"software: {a: {count: 3}}\natLeast: {a: 1}\nbudgets: [{software: [a], minAvailable: 3}]\n" + spread, Options{Drain: rules.Set{0}},
-			"budget", "the budget of a keeps 3 copies available, and there can be at most 3", "lower minAvailable of the budget of a to 2",
+			"budget", "the budget of a asks for 3 copies and there can be only 3, so what runs on n0 may not be evicted", "lower minAvailable of the budget of a to 2",
 		},
 		{
 			"software: {a: {count: 3, persistentState: true, protocols: []}}\natLeast: {a: 2}\n" + spread, all,
@@ -40,20 +40,37 @@ func TestObstacles(t *testing.T) {
 			"software: {a: {persistentState: true, protocols: []}}\nplacement: {a: {instances: [n0]}}\n", Options{Drain: rules.Set{0}, AvailableOnly: true},
 			"state", "a cannot move its state off n0: without n0, it is lost", "",
 		},
+		{
+			"software: {a: {persistentState: true, protocols: []}}\nplacement: {a: {instances: [n0]}}\n", Options{Drain: rules.Set{1}},
+			"state", "it is lost after a crash of n0", "use --available-only",
+		},
 	} {
-		m, err := models.Parse("m.yaml", []byte(three+c.model))
-		if err != nil {
-			t.Fatal(err)
-		}
-		sys, err := rules.Compile(m)
-		if err != nil {
-			t.Fatal(err)
-		}
+		sys := modeltest.System(t, three+c.model)
 		r, err := Find(t.Context(), encode.Engine{}, engine.NewProblem(sys), c.options)
 		if err != nil || r.Verdict != engine.NotResilient || len(r.Obstacles) != 1 {
 			t.Errorf("%s%+v, %v", c.model, r, err)
 		} else if o := r.Obstacles[0]; o.Kind != c.kind || !strings.Contains(o.Text, c.text) || !strings.Contains(o.Remedy, c.remedy) || o.Checked != (c.remedy != "") {
 			t.Errorf("%s%+v", c.model, o)
 		}
+	}
+}
+
+// An engine that is nil cannot be asked anything.
+func TestAnObstacleIsProvedBeforeAnySearch(t *testing.T) {
+	sys := modeltest.System(t, `computers: {n: {count: 3, cores: 2}}
+software: {a: {count: 3, cores: 2}}
+atLeast: {a: 3}
+budgets: [{software: [a], minAvailable: 3}]
+failures: {bounds: [{type: computer, max: 1}]}
+critical: [a]
+placement: {a0: {instances: [n0]}, a1: {instances: [n1]}, a2: {instances: [n2]}}`)
+	p, o := engine.NewProblem(sys), Options{Rolling: rules.Set{0, 1, 2}}
+	if r, blockers, err := find(t.Context(), nil, p, o); err != nil || r.Verdict != engine.NotResilient || len(blockers) != 1 {
+		t.Fatalf("%+v, %v, %v", r, blockers, err)
+	}
+	r, err := Find(t.Context(), encode.Engine{}, p, o)
+	const next = "though that alone gives no plan: while n0 is down, what must run (a0, a1 and a2) needs 6 cores"
+	if err != nil || !strings.Contains(r.Obstacles[0].Remedy, next) {
+		t.Errorf("%+v, %v", r.Obstacles, err)
 	}
 }

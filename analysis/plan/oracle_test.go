@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/analysis/plan"
 	"github.com/outlast/outlast/compare"
 	"github.com/outlast/outlast/encode"
@@ -132,10 +133,7 @@ func holdToNaive(t *testing.T, seed uint64, m *models.Model) (outcome string) {
 	if r.IntN(3) == 0 {
 		m.Budgets = []models.Budget{{Software: []string{m.Software[r.IntN(len(m.Software))].Name}, MinAvailable: 1 + r.IntN(2)}}
 	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.Compile(t, m)
 	p := engine.NewProblem(sys)
 	if p.Jobs = 1; p.Start == nil {
 		serving := p

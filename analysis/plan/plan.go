@@ -82,18 +82,33 @@ type Obstacle struct {
 // Find plans from the problem's Start, after the crashes in its Failed. Its Definition says what resilient means.
 // When ctx ends it returns the best plan so far.
 func Find(ctx context.Context, eng engine.Engine, p engine.Problem, o Options) (*Result, error) {
-	r, err := find(ctx, eng, p, o)
+	r, blockers, err := find(ctx, eng, p, o)
 	if err == nil && r.Verdict != engine.Resilient {
-		err = r.findObstacles(ctx, eng)
+		err = r.findObstacles(ctx, eng, blockers)
 	}
 	return r, err
 }
 
-func find(ctx context.Context, eng engine.Engine, p engine.Problem, o Options) (*Result, error) {
+// find searches for a plan, unless it sees at once what blocks every one.
+func find(ctx context.Context, eng engine.Engine, p engine.Problem, o Options) (*Result, []blocker, error) {
 	if err := validate(p, o); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	r := &Result{Problem: p, Options: o, Verdict: engine.Unknown, Start: p.System.RemoveDead(p.Start, p.Failed), Blocking: p.Blocking()}
+	d := newDiagnosis(r)
+	if blockers := append(d.tightBudgets(), d.lostFunctionalities()...); len(blockers) > 0 {
+		r.Verdict = engine.NotResilient
+		return r, blockers, nil
+	}
+	if err := r.search(ctx, eng); err != nil {
+		return nil, nil, err
+	}
+	return r, nil, nil
+}
+
+// search fills in the verdict, and the plan if there is one.
+func (r *Result) search(ctx context.Context, eng engine.Engine) error {
+	p, o := r.Problem, r.Options
 	j := judge.New(eng, p)
 	var rollout waves.Rollout
 	var found, none bool
@@ -101,14 +116,14 @@ func find(ctx context.Context, eng engine.Engine, p engine.Problem, o Options) (
 	if len(o.Rolling) > 0 {
 		got, err := waves.Find(ctx, j, r.Start, waves.Request{Computers: o.Rolling, MaxDown: o.MaxDown, AvailableOnly: o.AvailableOnly})
 		if err != nil {
-			return nil, err
+			return err
 		}
 		rollout, found = got.Found()
 		none, why = got.None(), got.GaveUp()
 	} else {
 		got, err := work.Find(ctx, j, r.Start, o.lastGoal(), true)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		var w work.Work
 		w, found = got.Found()
@@ -122,10 +137,10 @@ func find(ctx context.Context, eng engine.Engine, p engine.Problem, o Options) (
 	default:
 		// The judge remembers what the search asked, so this is quick even once ctx has ended.
 		if err := r.replay(context.WithoutCancel(ctx), j, rollout); err != nil {
-			return nil, fmt.Errorf("%w: the plan failed its own check: %w", engine.ErrFault, err)
+			return fmt.Errorf("%w: the plan failed its own check: %w", engine.ErrFault, err)
 		}
 	}
-	return r, nil
+	return nil
 }
 
 // lastGoal is what the state at the end must meet.

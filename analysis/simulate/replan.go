@@ -74,17 +74,43 @@ func (r *replanning) best(ctx context.Context) (*answer, error) {
 // rejoin returns the best available state if the policy shows that it is resilient, or else nil.
 // A policy that is no table is often of a system that has too many histories for the engine to search.
 func (r *replanning) rejoin(ctx context.Context) (*answer, error) {
-	if r.Policy.IsTable() || r.Policy.Definition() != r.definition() || r.sys.WithinBounds(r.alive.Failed) != nil {
+	if r.Policy.IsTable() || r.Policy.Definition() != r.definition() {
 		return nil, nil
 	}
 	a, err := r.first(ctx, r.sys, engine.Serve)
 	if r.unknown = ""; a == nil {
 		return nil, err
 	}
-	if _, a.resilient = r.Policy.Locate(a.state); !a.resilient {
+	if a.resilient = r.returnsToPolicy(ctx, a.state); !a.resilient {
 		return nil, nil
 	}
 	return a, nil
+}
+
+// returnsToPolicy proves that a state is resilient, or gives up. The policy must know it or, beyond the
+// bounds, every state to which events lead back within them. On the way there no action may be needed.
+func (r *replanning) returnsToPolicy(ctx context.Context, state rules.State) bool {
+	const mostEvents = 4096
+	events, seen := 0, map[string]bool{state.Key(): true}
+	for todo := []rules.State{state}; len(todo) > 0; todo = todo[1:] {
+		from := todo[0]
+		if r.sys.WithinBounds(from.Failed) == nil {
+			if _, known := r.Policy.Locate(from); !known {
+				return false
+			}
+			continue
+		}
+		for e := range r.sys.Events(r.definition(), from.Failed, nil) {
+			to, err := r.sys.Replay(r.sys.After(from, e), e, nil)
+			if events++; err != nil || !r.sys.Available(to) || events > mostEvents || ctx.Err() != nil {
+				return false
+			}
+			if key := to.Key(); !seen[key] {
+				seen[key], todo = true, append(todo, to)
+			}
+		}
+	}
+	return true
 }
 
 // first returns the answer for the first of the goals that can be met under the rules of sys, or nil.

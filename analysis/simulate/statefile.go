@@ -86,9 +86,11 @@ func (f *StateFile) read() (Position, error) {
 		return Position{}, errors.Unwrap(err) // Open names the file
 	}
 	defer func() { _ = in.Close() }()
-	data, err := io.ReadAll(io.LimitReader(in, maxStateSize))
+	data, err := io.ReadAll(io.LimitReader(in, maxStateSize+1))
 	if err != nil {
 		return Position{}, err
+	} else if len(data) > maxStateSize {
+		return Position{}, fmt.Errorf("the file is larger than the limit of %d MiB for a saved state", maxStateSize>>20)
 	}
 	var saved savedState
 	err = json.Unmarshal(data, &saved)

@@ -142,8 +142,8 @@ func (s *mixSearch) answer() *Mix {
 			mix.Price, s.describe(s.best), bound)
 		mix.Notes = append(mix.Notes, s.whyUnproved()...)
 	}
-	if stranded := s.bestModel.Stranded; len(stranded) > 0 {
-		mix.Notes = append(mix.Notes, fmt.Sprintf("This mix has no computer for %s; what is critical survives without.", text.Some(stranded)))
+	if unplaceable := s.bestModel.Unplaceable; len(unplaceable) > 0 {
+		mix.Notes = append(mix.Notes, fmt.Sprintf("This mix has no computer for %s; what is critical survives without.", text.Some(unplaceable)))
 	}
 	if slices.ContainsFunc(s.chosen, func(e int) bool { return s.best[e] == s.upTo }) {
 		mix.Notes = append(mix.Notes, "A count is at --up-to, so a greater one may find a cheaper mix.")

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
@@ -21,14 +22,7 @@ var mixSeeds = flag.Uint64("seeds", 25, "random models for the cheapest mix")
 
 func posed(t *testing.T, text string, def rules.Definition) engine.Problem {
 	t.Helper()
-	m, err := models.Parse("m.yaml", []byte(text))
-	if err != nil {
-		t.Fatal(err, "\n", text)
-	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.System(t, text)
 	return engine.Problem{System: sys, Definition: def, Start: sys.Start, Any: true}
 }
 

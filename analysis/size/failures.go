@@ -46,8 +46,12 @@ func Failures(ctx context.Context, eng engine.Engine, p engine.Problem, hardware
 		s.note("It survives the loss of all %d of that type.", high)
 	case possible:
 		s.note("Raise those bounds to ask about more.")
+		which := hardwareType
+		if p.Definition.WorstCaseOnly { // a lower max makes other sets the largest, and was not solved
+			which += fmt.Sprintf(" from %d up", high)
+		}
 		return s.finish(ctx, high, "Any max for %s is resilient, but only because the model's other bounds let at most %d of the %d fail.",
-			hardwareType, high, len(covered))
+			which, high, len(covered))
 	default:
 		s.note("A greater --up-to may find more.")
 	}

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/numbers"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/failures"
@@ -71,7 +72,7 @@ func (c *choice) maxRange(hardwareType string) (low, high int, err error) {
 	for _, e := range c.chosen {
 		counts[e] = max(counts[e], c.upTo)
 	}
-	widest, err := whatif.Recount(c.Model(whatif.SetMax(hardwareType, sum(counts)+len(covered))), counts)
+	widest, err := whatif.Recount(c.Model(whatif.SetMax(hardwareType, numbers.Sum(counts)+len(covered))), counts)
 	if err != nil {
 		return 0, 0, err
 	}

@@ -49,10 +49,8 @@ func Headroom(ctx context.Context, eng engine.Engine, p engine.Problem, name str
 		return s.verdicts[n]
 	})
 	switch {
-	case !s.Found && len(s.Undecided) > 0:
-		return s.finish(ctx, 0, "The model was not found to be resilient as it is.")
 	case !s.Found:
-		return s.finish(ctx, 0, "The model is not resilient as it is, so there is no headroom.")
+		return s.withoutHeadroom(ctx)
 	case s.Value == upTo:
 		s.note("A greater --up-to may find more.")
 	}
@@ -83,10 +81,8 @@ func schedulerHeadroom(ctx context.Context, eng engine.Engine, p engine.Problem,
 		s.Undecided = []int{n}
 	}
 	switch {
-	case !s.Found && len(s.Undecided) > 0:
-		return s.finish(ctx, 0, "The model was not found to be resilient as it is.")
 	case !s.Found:
-		return s.finish(ctx, 0, "The model is not resilient as it is, so there is no headroom.")
+		return s.withoutHeadroom(ctx)
 	case n <= upTo:
 		s.note("Each number up to %d was solved, and none above it.", n)
 	}
@@ -94,6 +90,13 @@ func schedulerHeadroom(ctx context.Context, eng engine.Engine, p engine.Problem,
 		s.note("What the given placement runs starts where it is; the scheduler starts the new ones.")
 	}
 	return s.finish(ctx, n, "%d more like %s can be added with resilience kept.", s.Value, like.Name)
+}
+
+func (s *search) withoutHeadroom(ctx context.Context) (*Answer, error) {
+	if len(s.Undecided) > 0 {
+		return s.finish(ctx, 0, "The model was not found to be resilient as it is.")
+	}
+	return s.finish(ctx, 0, "The model is not resilient as it is, so there is no headroom.")
 }
 
 func softwareEntry(p engine.Problem, name string) (int, error) {
@@ -106,7 +109,7 @@ func softwareEntry(p engine.Problem, name string) (int, error) {
 			return i, nil
 		}
 	}
-	// Earlier imports called a workload's replicas web0, web1 and so on.
+	// A workload's replicas may be called web0, web1 and so on.
 	for bare := name; bare != ""; bare = bare[:len(bare)-1] {
 		if first, workloads := importedAs(p.System.Model, bare); len(workloads) == 1 {
 			return first, nil

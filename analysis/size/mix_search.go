@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/outlast/outlast/analysis/internal/numbers"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/analysis/size/internal/capacity"
 	"github.com/outlast/outlast/engine"
@@ -185,7 +186,7 @@ func compareMixes(priceA models.Price, a []int, priceB models.Price, b []int) in
 	if priceA != priceB {
 		return cmp.Compare(priceA, priceB)
 	}
-	return cmp.Or(cmp.Compare(sum(a), sum(b)), slices.Compare(a, b))
+	return cmp.Or(cmp.Compare(numbers.Sum(a), numbers.Sum(b)), slices.Compare(a, b))
 }
 
 // refusalOf returns refused counts that are nowhere less than these, or nil.
@@ -203,11 +204,4 @@ func atMost(a, b []int) bool {
 		}
 	}
 	return true
-}
-
-func sum(counts []int) (total int) {
-	for _, n := range counts {
-		total += n
-	}
-	return total
 }

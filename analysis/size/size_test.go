@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/analysis/internal/whatif"
 	"github.com/outlast/outlast/compare"
 	"github.com/outlast/outlast/encode"
@@ -83,15 +84,7 @@ func TestRandomModels(t *testing.T) {
 
 func problem(t *testing.T, source string) engine.Problem {
 	t.Helper()
-	m, err := models.Parse("m.yaml", []byte(source))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return engine.NewProblem(sys)
+	return engine.NewProblem(modeltest.System(t, source))
 }
 
 const oneCrash = "failures: {bounds: [{type: computer, max: 1}]}\n"

@@ -20,8 +20,8 @@ type Recounted struct {
 	*models.Model
 	// Source gives, by the name of an entry of computers, the index of the old entry that it is or copies.
 	Source map[string]int
-	// Stranded lists the software whose runsOn, or whose built-in device, is wholly gone.
-	Stranded []string
+	// Unplaceable lists the software whose runsOn, or whose built-in device, is wholly gone.
+	Unplaceable []string
 }
 
 // Recount returns a copy of a model with a count for each entry of computers, where 0 removes it.
@@ -117,17 +117,17 @@ func (r *Recounted) strikeFromSoftware(before, left hardwareNames) {
 	deviceGone := func(t string) bool { return before.builtIn[t] && !left.builtIn[t] && !left.deviceTypes[t] }
 	for i := range r.Software {
 		sw := &r.Software[i]
-		stranded := slices.ContainsFunc(sw.Devices, deviceGone)
+		unplaceable := slices.ContainsFunc(sw.Devices, deviceGone)
 		sw.Devices = slices.DeleteFunc(sw.Devices, deviceGone)
 		maps.DeleteFunc(sw.DeviceCounts, func(t string, _ int) bool { return deviceGone(t) })
 		if sw.RunsOn != nil {
 			sw.RunsOn = slices.DeleteFunc(sw.RunsOn, func(name string) bool { return !left.computers[name] && !left.computerTypes[name] })
 			if len(sw.RunsOn) == 0 {
-				sw.RunsOn, stranded = nil, true
+				sw.RunsOn, unplaceable = nil, true
 			}
 		}
-		if stranded {
-			sw.OS, r.Stranded = noOS, append(r.Stranded, sw.Name)
+		if unplaceable {
+			sw.OS, r.Unplaceable = noOS, append(r.Unplaceable, sw.Name)
 		}
 	}
 }

@@ -7,20 +7,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/models"
 )
 
 const rest = "software: {a: {}}\nfailures: {bounds: [{type: computer, max: 1}]}\ncritical: [a]\n"
-
-func parse(t *testing.T, source string) *models.Model {
-	t.Helper()
-	m, err := models.Parse("m.yaml", []byte(source))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
 
 func TestRewrite(t *testing.T) {
 	cores := func(i int) func(*models.Model) { return func(m *models.Model) { m.Computers[i].Cores = 4000 } }
@@ -52,7 +44,7 @@ func TestRewrite(t *testing.T) {
 			if strings.Contains(c.source, "\r") {
 				rest = strings.ReplaceAll(rest, "\n", "\r\n")
 			}
-			m := parse(t, c.source+rest)
+			m := modeltest.Parse(t, c.source+rest)
 			c.edit(m)
 			if got, err := Rewrite([]byte(c.source+rest), m); string(got) != c.want+rest {
 				t.Errorf("got %v\n%s", err, got)
@@ -63,7 +55,7 @@ func TestRewrite(t *testing.T) {
 
 func TestRewriteReplacesTextOfSeveralLines(t *testing.T) {
 	source := "computers:\n  n:\n    os: >-\n      two\n      words\n" + rest
-	m := parse(t, source)
+	m := modeltest.Parse(t, source)
 	m.Computers[0].OS = "x"
 	if got, err := Rewrite([]byte(source), m); string(got) != "computers:\n  n:\n    os: x\n"+rest {
 		t.Errorf("got %v\n%s", err, got)
@@ -72,7 +64,7 @@ func TestRewriteReplacesTextOfSeveralLines(t *testing.T) {
 
 func TestRewriteRefusesWhatItCannotEdit(t *testing.T) {
 	source := "computers:\r  n:\r    os: old\r" + rest
-	m := parse(t, source)
+	m := modeltest.Parse(t, source)
 	m.Computers[0].OS = "x"
 	if got, err := Rewrite([]byte(source), m); !errors.Is(err, ErrSpelling) {
 		t.Errorf("got %v\n%s", err, got)

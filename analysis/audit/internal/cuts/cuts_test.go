@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/outlast/outlast/analysis/audit/internal/sets"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/engine"
-	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -98,14 +98,7 @@ func TestLimitsLeaveOnlyTrueSetsAndSaySo(t *testing.T) {
 
 func questionOf(t testing.TB, model string, order int) sets.Question {
 	t.Helper()
-	m, err := models.Parse("m.yaml", []byte(model))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.System(t, model)
 	return sets.Question{Problem: engine.Problem{System: sys, Start: sys.Start}, Considered: sets.UpTo(sys, allHardware(sys), order), Critical: sys.Critical(nil)}
 }
 

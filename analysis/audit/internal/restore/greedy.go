@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/requires"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -222,7 +223,7 @@ func (g *greedy) makeRoom(s, c int) bool {
 		}
 		if g.kept == nil {
 			g.kept, g.work = make([]bool, len(g.marks)), g.work+len(g.marks)/64
-			g.markNeeded(g.goals, g.kept)
+			requires.Mark(g.sys, g.goals, g.kept)
 		}
 		if sw := &g.sys.Software[other]; sw.Stoppable() && !g.kept[sw.Functionality] && sw.Spreads == nil && g.placement[other].Instances.Has(c) {
 			g.take(rules.Action{Do: rules.Stop, Software: other, Computer: c})

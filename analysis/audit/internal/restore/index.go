@@ -3,6 +3,7 @@ package restore
 import (
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/requires"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -40,7 +41,7 @@ func newIndex(sys *rules.System, start rules.Placement, critical rules.Set) *ind
 		sys: sys, start: start, needed: make([]bool, n), neededToStart: make([]bool, n), users: make([][]int, n),
 		copiesOn: make([][]int, len(sys.Computers)), supplied: make([][]int, len(sys.Hardware)), deviceUsers: make([][]int, len(sys.Hardware)),
 	}
-	x.markNeeded(critical, x.needed)
+	requires.Mark(x.sys, critical, x.needed)
 	dependents := make([][]int, n)
 	for s := range sys.Software {
 		sw := &sys.Software[s]
@@ -70,19 +71,6 @@ func newIndex(sys *rules.System, start rules.Placement, critical rules.Set) *ind
 	x.local = critical.Where(func(f int) bool { return !x.remote[f] })
 	x.indexHardware()
 	return x
-}
-
-// markNeeded marks functionalities, and all that their providers require to run or to start.
-func (x *index) markNeeded(functionalities rules.Set, marked []bool) {
-	for _, f := range functionalities {
-		if !marked[f] {
-			marked[f] = true
-			for _, s := range x.sys.Functionalities[f].Providers {
-				x.markNeeded(x.sys.Software[s].Required, marked)
-				x.markNeeded(x.sys.Software[s].RequiredToStart, marked)
-			}
-		}
-	}
 }
 
 // allThrough says, by functionality, whether its providers pass a test, and those of all that it depends on.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/requires"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/rules"
 )
@@ -23,7 +24,7 @@ func (st *state) reliesOn(goals rules.Set, actions []rules.Action) (rules.Set, e
 	var kept []bool
 	if slices.ContainsFunc(actions, func(a rules.Action) bool { return a.Do == rules.Stop }) {
 		kept = make([]bool, len(st.marks))
-		st.markNeeded(goals, kept)
+		requires.Mark(st.sys, goals, kept)
 	}
 	if !st.check(goals, actions, kept, r) {
 		return nil, fmt.Errorf("%w: a reconfiguration fails the check that it has passed", engine.ErrFault)

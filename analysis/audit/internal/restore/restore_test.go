@@ -13,6 +13,7 @@ import (
 
 	"github.com/outlast/outlast/analysis/audit/internal/cuts"
 	"github.com/outlast/outlast/analysis/audit/internal/sets"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/compare"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
@@ -21,15 +22,6 @@ import (
 )
 
 var rounds = flag.Uint64("rounds", 1, "multiplies the number of random models")
-
-func compile(t testing.TB, m *models.Model) *rules.System {
-	t.Helper()
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return sys
-}
 
 // counted is an engine that counts its questions.
 type counted struct {
@@ -84,7 +76,7 @@ func only(t testing.TB, sys *rules.System, goals rules.Set) *rules.System {
 			m.Within[fn.Name] = fn.Within
 		}
 	}
-	return compile(t, m)
+	return modeltest.Compile(t, m)
 }
 
 // bruteForce asks about every set, on the whole model. It reports false if one was too hard.
@@ -157,7 +149,7 @@ func agree(t *testing.T, name string, q sets.Question) bool {
 func TestAgreesWithBruteForce(t *testing.T) {
 	for seed := range 40 * *rounds {
 		c := compare.Random(seed)
-		sys := compile(t, c.Model)
+		sys := modeltest.Compile(t, c.Model)
 		start := sys.Start
 		if start == nil {
 			result, err := explicit.Engine{}.Solve(t.Context(), engine.Problem{System: sys, Goal: engine.Serve, Any: true})
@@ -217,7 +209,7 @@ func randomCluster(t testing.TB, seed uint64) (*rules.System, rules.Placement) {
 			}
 		}
 	}
-	sys := compile(t, m)
+	sys := modeltest.Compile(t, m)
 	start := make(rules.Placement, len(sys.Software))
 	for s := range start {
 		load := sys.Load(start)
@@ -286,11 +278,8 @@ failures: {max: 1, bounds: [{type: zone, max: 1}, {type: computer, max: 1}]}
 placement: {web0: {instances: [a0]}, web1: {instances: [a1]}, web2: {instances: [b0]}, web3: {instances: [b1]}, web4: {instances: [c0]},
   web5: {instances: [c1]}, api0: {instances: [a0]}, api1: {instances: [b0]}, api2: {instances: [c0]}}
 %s`, n, more)
-	m, err := models.Parse("zones.yaml", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return compile(t, m)
+	m := modeltest.Parse(t, text)
+	return modeltest.Compile(t, m)
 }
 
 func TestLargeClusterNeedsNoEngine(t *testing.T) {
@@ -326,7 +315,7 @@ func TestAnyJobsAndAnEndedContext(t *testing.T) {
 
 // First fit puts the caches on the computers that the workers need.
 func TestTightRoomNeedsNoEngine(t *testing.T) {
-	m, err := models.Parse("tight.yaml", []byte(`
+	m := modeltest.Parse(t, `
 computers:
   tall: {count: 10, cores: 8, ram: 8Gi}
   wide: {count: 10, cores: 2, ram: 32Gi}
@@ -335,11 +324,8 @@ software:
   worker: {count: 80, cores: 1, ram: 1Gi, pinned: true}
 failures: {bounds: [{type: computer, max: 1}]}
 critical: [cache, worker]
-atLeast: {cache: 10, worker: 80}`))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys := compile(t, m)
+atLeast: {cache: 10, worker: 80}`)
+	sys := modeltest.Compile(t, m)
 	q := question(sys, make(rules.Placement, len(sys.Software)), 0)
 	got := find(t.Context(), t, q)
 	if calls := q.Engine.(*counted).calls.Load(); !reflect.DeepEqual(got, Losses{Lost: make([]sets.Minimal, 2)}) || calls > 0 {

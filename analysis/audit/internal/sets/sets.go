@@ -82,15 +82,16 @@ func (c *Considered) OfSize(size int) iter.Seq[rules.Set] {
 	}
 }
 
-// Sort puts smaller sets first, and those of one size in lexical order.
-func Sort(sets []rules.Set) {
-	slices.SortFunc(sets, func(a, b rules.Set) int {
-		if len(a) != len(b) {
-			return len(a) - len(b)
-		}
-		return slices.Compare(a, b)
-	})
+// Compare puts smaller sets first, and those of one size in lexical order.
+func Compare(a, b rules.Set) int {
+	if len(a) != len(b) {
+		return len(a) - len(b)
+	}
+	return slices.Compare(a, b)
 }
+
+// Sort sorts by [Compare].
+func Sort(sets []rules.Set) { slices.SortFunc(sets, Compare) }
 
 // Covers reports whether one of the sets is a subset of set.
 func Covers(sets []rules.Set, set rules.Set) bool {

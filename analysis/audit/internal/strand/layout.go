@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/numbers"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -86,7 +87,7 @@ func newLayout(sys *rules.System, p rules.Placement) *layout {
 		}
 		for _, d := range sw.Demands {
 			if d.Resource < l.resources {
-				units[d.Resource] = gcd(d.Amount, units[d.Resource])
+				units[d.Resource] = numbers.GCD(d.Amount, units[d.Resource])
 			} else {
 				l.apart[d.Resource].members = append(l.apart[d.Resource].members, s)
 			}
@@ -103,13 +104,6 @@ func copies(d *rules.Deployment) []int {
 		return d.Instances
 	}
 	return slices.Concat(d.Instances, d.Members)
-}
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }
 
 func (l *layout) measure(units []int64) {

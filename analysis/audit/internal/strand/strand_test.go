@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/outlast/outlast/analysis/audit/internal/sets"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/compare"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/rules"
@@ -67,10 +68,7 @@ func TestCountsAndRunsAgreeWithVisits(t *testing.T) {
 	var n tallied
 	for seed := range *seeds {
 		c := compare.RandomScheduler(seed)
-		sys, err := rules.Compile(c.Model)
-		if err != nil {
-			t.Fatal(err)
-		}
+		sys := modeltest.Compile(t, c.Model)
 		if sys.Start != nil {
 			n.compareWithVisits(t, c.Name, question(sys, 2))
 		}

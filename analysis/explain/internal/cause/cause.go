@@ -8,7 +8,7 @@ package cause
 import (
 	"fmt"
 
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/internal/counting"
 	"github.com/outlast/outlast/rules"
 )

@@ -10,11 +10,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/compare"
 	"github.com/outlast/outlast/internal/counting"
 	"github.com/outlast/outlast/internal/greedy"
-	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -22,15 +22,7 @@ var seeds = flag.Int("seeds", 900, "how many random models to try")
 
 func compile(t *testing.T, yaml string) *rules.System {
 	t.Helper()
-	m, err := models.Parse("model.yaml", []byte(yaml+"\nfailures: {bounds: [{type: computer, max: 1}]}"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return sys
+	return modeltest.System(t, yaml+"\nfailures: {bounds: [{type: computer, max: 1}]}")
 }
 
 // crowded returns a model of what compare.Random seldom has: many computers on several rails, and little room.

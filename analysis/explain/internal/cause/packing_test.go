@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/outlast/outlast/analysis/explain/internal/cause"
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
@@ -33,10 +34,7 @@ critical: [%s]
 		if err != nil {
 			t.Fatal(err)
 		}
-		sys, err := rules.Compile(m)
-		if err != nil {
-			t.Fatal(err)
-		}
+		sys := modeltest.Compile(t, m)
 		got := ""
 		if why := cause.NoPacking(t.Context(), sys, rules.State{Failed: rules.Set{0}}, cause.FromScratch); why != nil {
 			got = why.Text

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/outlast/outlast/analysis/explain/internal/phrase"
+	"github.com/outlast/outlast/analysis/internal/phrase"
 	"github.com/outlast/outlast/internal/counting"
 	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"
@@ -43,8 +43,8 @@ func underEachLeader(sys *rules.System, r *counting.Relaxation, freedom Freedom)
 		reasons = reasons[:shown]
 		reasons[shown-1] += ". No other computer fares better"
 	}
-	if cut := Partition(sys, r.Failed); cut != "" {
-		reasons = slices.Insert(reasons, 0, cut)
+	if words := Partition(sys, r.Failed); words != "" {
+		reasons = slices.Insert(reasons, 0, words)
 	}
 	c.Text = reasons[0]
 	for _, why := range reasons[1:] {
@@ -70,46 +70,6 @@ func standpoints(sys *rules.System, failed rules.Set) (leaders []rules.Leader) {
 		}
 	}
 	return leaders
-}
-
-// Partition says how the loss of switches or cables has divided the computers and
-// the devices that software uses. It is empty if they reach each other as before.
-func Partition(sys *rules.System, failed rules.Set) string {
-	network, intact := sys.Network(failed), sys.Network(nil)
-	var down, ends rules.Set
-	for h, hw := range sys.Hardware {
-		used := slices.ContainsFunc(sys.DeviceTypes, func(t rules.DeviceType) bool { return t.StandAlone.Has(h) })
-		if !network.Live[h] && hw.Forwards {
-			down = append(down, h)
-		} else if network.Live[h] && (used || h < len(sys.Computers)) {
-			ends = append(ends, h)
-		}
-	}
-	// A side is what is linked by live hardware, even by such as passes nothing on.
-	var sides []string
-	example := ""
-	for rest := ends; len(rest) > 0; {
-		side := rules.Set{rest[0]}
-		for todo := []int{rest[0]}; len(todo) > 0; todo = todo[1:] {
-			from := todo[0]
-			joined := rest.Minus(side).Where(func(h int) bool { return network.Reaches(from, h) })
-			side, todo = side.Union(joined), append(todo, joined...)
-			if lost := ends.Where(func(h int) bool { return intact.Reaches(from, h) && !network.Reaches(from, h) }); example == "" && len(lost) > 0 {
-				example = sys.Hardware[from].Name + " no longer reaches " + phrase.Hardware(sys, lost)
-			}
-		}
-		sides, rest = append(sides, phrase.Hardware(sys, side)), rest.Minus(side)
-	}
-	switch with := "with " + phrase.Hardware(sys, down) + " down, "; {
-	case example == "":
-		return ""
-	case len(sides) == 2:
-		return fmt.Sprintf("%sthe network is cut in two: %s on one side, %s on the other", with, sides[0], sides[1])
-	case len(sides) > 2 && len(sides) <= 2*shown:
-		return fmt.Sprintf("%sthe network is cut into %d parts (%s)", with, len(sides), strings.Join(sides, "; "))
-	default:
-		return with + example
-	}
 }
 
 // loss returns the critical functionalities that this leader cannot keep, and why it cannot keep the first.

@@ -5,23 +5,16 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/analysis/plan/internal/judge"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/explicit"
-	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
 
 func judgeOf(t *testing.T, def rules.Definition, text string) *judge.Judge {
 	t.Helper()
-	m, err := models.Parse("m.yaml", []byte("version: 1\nfailures: {bounds: [{type: computer, max: 1}]}\ncritical: [app]\n"+text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.System(t, "version: 1\nfailures: {bounds: [{type: computer, max: 1}]}\ncritical: [app]\n"+text)
 	p := engine.NewProblem(sys)
 	p.Definition = def
 	return judge.New(explicit.Engine{}, p)

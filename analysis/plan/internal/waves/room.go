@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/numbers"
 	"github.com/outlast/outlast/analysis/plan/internal/judge"
 	"github.com/outlast/outlast/rules"
 )
@@ -219,7 +220,7 @@ func (m *room) functionalities(needed rules.Set) {
 	byPool := map[*pool][]int{}
 	for _, f := range needed {
 		fn := &m.sys.Functionalities[f]
-		m.copies(fn.Providers, sum(m.least(fn, func(int) int64 { return 1 })), func(int) int64 { return 1 })
+		m.copies(fn.Providers, numbers.Sum(m.least(fn, func(int) int64 { return 1 })), func(int) int64 { return 1 })
 		for _, s := range fn.Providers {
 			if fn.AtLeast > 1 && fn.AtLeast == len(fn.Providers) {
 				m.copies(rules.Set{s}, int64(m.fewestCopies(s)), func(int) int64 { return 1 })
@@ -264,18 +265,11 @@ func (m *room) least(fn *rules.Functionality, amount func(s int) int64) []int64 
 	return amounts[:min(len(amounts), fn.AtLeast)]
 }
 
-func sum(amounts []int64) (total int64) {
-	for _, a := range amounts {
-		total += a
-	}
-	return total
-}
-
 // resource requires of a pool the amount that some functionalities take, and places for their copies of each size or more.
 func (m *room) resource(p *pool, functionalities []int, resource int) {
 	total := func(amount func(demand int64) int64) (need int64) {
 		for _, f := range functionalities {
-			need += sum(m.least(&m.sys.Functionalities[f], func(s int) int64 { return amount(m.sys.Software[s].Demand(resource)) }))
+			need += numbers.Sum(m.least(&m.sys.Functionalities[f], func(s int) int64 { return amount(m.sys.Software[s].Demand(resource)) }))
 		}
 		return need
 	}
@@ -320,7 +314,7 @@ func (m *room) fewestWaves(computers rules.Set) int {
 		for left := l.spare; most < len(w) && w[most] <= left; most++ {
 			left -= w[most]
 		}
-		fewest = max(fewest, ceil(sum(w), l.spare), ceil(int64(len(w)), int64(most)))
+		fewest = max(fewest, ceil(numbers.Sum(w), l.spare), ceil(int64(len(w)), int64(most)))
 	}
 	return int(fewest)
 }

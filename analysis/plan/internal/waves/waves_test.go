@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/analysis/plan/internal/judge"
 	"github.com/outlast/outlast/encode"
 	"github.com/outlast/outlast/engine"
-	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -58,14 +58,7 @@ failures: {bounds: [{type: zone, max: 1}]}
 
 func pose(t *testing.T, text string, r Request) (*judge.Judge, rules.State, Request) {
 	t.Helper()
-	m, err := models.Parse("model.yaml", []byte("version: 1\n"+text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.System(t, "version: 1\n"+text)
 	for c := range sys.Computers {
 		r.Computers = append(r.Computers, c)
 	}

@@ -153,8 +153,8 @@ func (x *search) blocked() bool {
 	return false
 }
 
-// stranded is a proof that there is no work: a crash leaves too few providers, as those that it takes can go nowhere else.
-func (x *search) stranded() bool {
+// losesImmobile is a proof that there is no work: a crash leaves too few providers, as those that it takes can go nowhere else.
+func (x *search) losesImmobile() bool {
 	if !x.posed.System.Guarantees(rules.AlwaysCritical) {
 		return false
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/requires"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/packing"
 	"github.com/outlast/outlast/rules"
@@ -25,7 +26,7 @@ func (x *search) construct(ctx context.Context) {
 	} else if !all.empty {
 		// A copy that can go nowhere may stay on a computer that goes down, and an optional one need take no room.
 		needed := all
-		needed.only = supporters(x.sys, x.sys.Critical(x.from.Failed))
+		needed.only = requires.Providers(x.sys, x.sys.Critical(x.from.Failed))
 		ways = append(ways, needed)
 	}
 	var drafts []Work
@@ -109,7 +110,7 @@ func (x *search) pack(ctx context.Context, only []bool) map[int]int {
 		}
 		computers, p.Bins = append(computers, c), append(p.Bins, bin)
 	}
-	needed := supporters(x.sys, x.sys.Critical(x.from.Failed))
+	needed := requires.Providers(x.sys, x.sys.Critical(x.from.Failed))
 	for s := range x.sys.Software {
 		sw, d := &x.sys.Software[s], &x.from.Placement[s]
 		if only != nil && !only[s] || only == nil && !needed[s] || hosts(d).Count(x.stays) > 0 || x.mostCopies(s, x.stays) == 0 {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/requires"
 	"github.com/outlast/outlast/analysis/plan/internal/judge"
 	"github.com/outlast/outlast/internal/outcome"
 	"github.com/outlast/outlast/rules"
@@ -106,7 +107,7 @@ func largestFirst(sys *rules.System, from rules.State, components []int) {
 	for i := range sys.Limits {
 		most[sys.Limits[i].Resource] = max(most[sys.Limits[i].Resource], sys.Limits[i].Capacity)
 	}
-	needed, size := supporters(sys, sys.Critical(from.Failed)), make([]float64, len(sys.Software))
+	needed, size := requires.Providers(sys, sys.Critical(from.Failed)), make([]float64, len(sys.Software))
 	for _, s := range components {
 		for _, demand := range sys.Software[s].Demands {
 			if sys.Resources[demand.Resource].Kind != rules.ApartResource {
@@ -118,21 +119,6 @@ func largestFirst(sys *rules.System, from rules.State, components []int) {
 		}
 	}
 	slices.SortStableFunc(components, func(s, t int) int { return cmp.Compare(size[t], size[s]) })
-}
-
-// supporters says, by component, which provide some functionalities or what those rest on.
-func supporters(sys *rules.System, functionalities rules.Set) []bool {
-	supports, seen := make([]bool, len(sys.Software)), make([]bool, len(sys.Functionalities))
-	for todo := slices.Clone(functionalities); len(todo) > 0; todo = todo[1:] {
-		if seen[todo[0]] {
-			continue
-		}
-		seen[todo[0]] = true
-		for _, s := range sys.Functionalities[todo[0]].Providers {
-			supports[s], todo = true, append(append(todo, sys.Software[s].Required...), sys.Software[s].RequiredToStart...)
-		}
-	}
-	return supports
 }
 
 // settle checks drafted actions. With links it looks for a leader and an order that reach their target.

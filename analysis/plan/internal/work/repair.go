@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/requires"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/counting"
 	"github.com/outlast/outlast/rules"
@@ -67,7 +68,7 @@ func (x *search) lessen(ctx context.Context, w Work, l loss, lost int) (best Wor
 			down = append(down, c)
 		}
 	}
-	involved, needed := supporters(sys, l.missing), supporters(sys, sys.Critical(x.from.Failed))
+	involved, needed := requires.Providers(sys, l.missing), requires.Providers(sys, sys.Critical(x.from.Failed))
 	var steps [4][]func(*draft) bool
 	for s := range p {
 		on := hosts(&p[s])
@@ -132,7 +133,7 @@ func (x *search) losses(p rules.Placement) (losses []loss) {
 	}
 	x.passes -= 4 + len(x.firstCrashes())/len(sys.Computers)
 	var waiting rules.Set
-	needed := supporters(sys, sys.Critical(x.posed.Failed))
+	needed := requires.Providers(sys, sys.Critical(x.posed.Failed))
 	for s := range p {
 		if d := t.Deployment(s); needed[s] && d.Copies() == 0 && sys.Software[s].Startable(false) {
 			waiting = append(waiting, s)
@@ -171,7 +172,7 @@ func (x *search) firstCrashes() []rules.Event {
 func restart(sys *rules.System, t *rules.Tracker, components rules.Set) rules.Set {
 	missing := t.Missing()
 	for round := 0; round < 2 && len(missing) > 0; round++ { // a start may need a later one
-		involved := supporters(sys, missing)
+		involved := requires.Providers(sys, missing)
 		for _, s := range components.Among(involved) {
 			d := t.Deployment(s)
 			if members := d.Members.Where(t.Live); d.Replicated() && len(members) > 0 && d.Primary != rules.None && !t.Live(d.Primary) {

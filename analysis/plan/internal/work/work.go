@@ -18,6 +18,7 @@ import (
 	"github.com/outlast/outlast/internal/counting"
 	"github.com/outlast/outlast/internal/outcome"
 	"github.com/outlast/outlast/internal/symmetry"
+	"github.com/outlast/outlast/internal/text"
 	"github.com/outlast/outlast/rules"
 )
 
@@ -66,6 +67,7 @@ type search struct {
 
 	passes, questions int // that are left in this stage
 	unanswered        int
+	undecided         int // the changes of the first work that the judge left open
 	slowest           time.Duration
 	crashes           []rules.Event
 	fatal             []rules.Event // that have refuted a placement, the latest first
@@ -89,6 +91,9 @@ func Find(ctx context.Context, j *judge.Judge, from rules.State, g judge.Goal, f
 		return outcome.None[Work](), nil
 	case ctx.Err() != nil:
 		return outcome.GaveUp[Work](fmt.Errorf("the search for a plan was ended: %w", context.Cause(ctx))), nil
+	case x.undecided > 0:
+		return outcome.GaveUp[Work](fmt.Errorf("work of %s keeps the rules, but whether it leads to a resilient state was not decided",
+			text.Count(x.undecided, "change", "changes"))), nil
 	case x.bound > 1:
 		return outcome.GaveUp[Work](fmt.Errorf("no plan has fewer than %d changes, and the search for a longer one gave up", x.bound)), nil
 	}
@@ -113,7 +118,7 @@ func newSearch(j *judge.Judge, from rules.State, g judge.Goal, fewest bool) *sea
 func (x *search) run(ctx context.Context) (none bool) {
 	x.beginStage(1)
 	x.requirements = x.listRequirements()
-	if x.blocked() || x.stranded() {
+	if x.blocked() || x.losesImmobile() {
 		return true
 	}
 	if x.bound = x.lowerBound(); x.bound == 0 {
@@ -188,6 +193,8 @@ func (x *search) offer(ctx context.Context, w Work) engine.Verdict {
 	verdict := x.ask(ctx, w.To.Placement)
 	if verdict == engine.Resilient {
 		x.keep(w)
+	} else if verdict == engine.Unknown && x.undecided == 0 {
+		x.undecided = x.changesTo(w.To.Placement)
 	}
 	return verdict
 }
@@ -216,7 +223,8 @@ func (x *search) ask(ctx context.Context, p rules.Placement) engine.Verdict {
 		x.questions--
 	}
 	began := time.Now()
-	if x.best != nil {
+	// For a scheduler on a large model, what is not proved soon is nearly never proved.
+	if x.best != nil || x.unanswered > 0 && x.posed.Definition.Scheduler && len(x.sys.Software) > smallModel {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, max(leastPatience, 4*x.slowest))
 		defer cancel()

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/outlast/outlast/analysis/internal/modeltest"
 	"github.com/outlast/outlast/analysis/plan/internal/judge"
 	"github.com/outlast/outlast/analysis/plan/internal/work"
 	"github.com/outlast/outlast/compare"
@@ -64,14 +65,7 @@ placement:
 
 func judgeOf(t *testing.T, text string, def rules.Definition, failed rules.Set) (*judge.Judge, rules.State) {
 	t.Helper()
-	m, err := models.Parse("model.yaml", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, err := rules.Compile(m)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := modeltest.System(t, text)
 	p := engine.NewProblem(sys)
 	p.Definition, p.Failed, p.Jobs = def, failed, 1
 	return judge.New(encode.Engine{}, p), sys.RemoveDead(p.Start, failed)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/outlast/outlast/analysis/internal/numbers"
 	"github.com/outlast/outlast/models"
 )
 
@@ -42,7 +43,7 @@ func (c *Constraints) Relax(box Box) (Relaxed, bool) {
 	column := make([]int, len(box.Low))
 	for e, low := range box.Low {
 		if r.counts[e] = float64(low); low < box.High[e] {
-			column[e], free, step = len(free), append(free, e), gcd(step, c.prices[e])
+			column[e], free, step = len(free), append(free, e), numbers.GCD(step, c.prices[e])
 			lp.cost, lp.most = append(lp.cost, float64(c.prices[e])), append(lp.most, float64(box.High[e]-low))
 		}
 	}
@@ -71,13 +72,6 @@ func (c *Constraints) Relax(box Box) (Relaxed, bool) {
 		r.Bound += step * models.Price(math.Ceil(min(bound, float64(c.Price(box.High)-r.Bound))/float64(step)))
 	}
 	return r, true
-}
-
-func gcd(a, b models.Price) models.Price {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }
 
 // Branch splits a box that is not Single where that is most likely to raise the bound.

@@ -2,12 +2,10 @@ package audit
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/outlast/outlast/internal/text"
-	"github.com/outlast/outlast/models"
 )
 
 // Provenance says what an exported audit is about.
@@ -42,26 +40,4 @@ func (r *Result) exportFacts(about Provenance) []exportFact {
 		{"blocking_caveats", strings.Join(slices.Compact(blocking), ", ")},
 		{"model", about.Model}, {"version", about.Version}, {"bounds", about.Bounds},
 	}
-}
-
-// statedRates returns each piece's rate, or nil, in the order of the system's hardware.
-func (r *Result) statedRates() []*float64 {
-	var rates []*float64
-	add := func(h *models.Hardware) { rates = append(rates, slices.Repeat([]*float64{h.Rate}, max(1, h.Count))...) }
-	m := r.Problem.System.Model
-	for i := range m.Computers {
-		add(&m.Computers[i].Hardware)
-	}
-	for i := range m.Devices {
-		add(&m.Devices[i])
-	}
-	return rates
-}
-
-// crashedByEnd returns the probability that a piece crashes during the mission, or NaN without a rate.
-func (r *Result) crashedByEnd(rate *float64) float64 {
-	if rate == nil {
-		return math.NaN()
-	}
-	return -math.Expm1(-*rate * r.Options.Mission.Hours())
 }
