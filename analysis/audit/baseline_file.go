@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -73,11 +72,7 @@ func parseBaseline(data []byte) (*yaml.Node, *yamlfile.Error) {
 	}
 	span.Text, _ = yamlfile.Normalize(data)
 	parser := &yamlfile.Parser{MaxDepth: 32, MaxValues: 2_000_000, MaxBytes: 4 * maxBaselineSize}
-	if bytes.HasPrefix(bytes.TrimSpace(span.Text), []byte("{")) && json.Valid(span.Text) {
-		return parser.JSON(span)
-	}
-	yamlfile.Tidy(span.Text)
-	documents, fault := parser.YAML(span)
+	documents, fault := parser.Documents(span, nil)
 	documents = slices.DeleteFunc(documents, func(d *yaml.Node) bool { return isNull(d.Content[0]) })
 	switch {
 	case fault != nil:

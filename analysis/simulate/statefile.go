@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 
 	"github.com/outlast/outlast/internal/atomicfile"
+	"github.com/outlast/outlast/internal/jsonfile"
 	"github.com/outlast/outlast/policy"
 )
 
@@ -81,16 +81,9 @@ func (f *StateFile) Save(at Position) error {
 }
 
 func (f *StateFile) read() (Position, error) {
-	in, err := os.Open(f.path)
-	if err != nil {
-		return Position{}, errors.Unwrap(err) // Open names the file
-	}
-	defer func() { _ = in.Close() }()
-	data, err := io.ReadAll(io.LimitReader(in, maxStateSize+1))
+	data, err := jsonfile.ReadFile(f.path, "state", maxStateSize)
 	if err != nil {
 		return Position{}, err
-	} else if len(data) > maxStateSize {
-		return Position{}, fmt.Errorf("the file is larger than the limit of %d MiB for a saved state", maxStateSize>>20)
 	}
 	var saved savedState
 	err = json.Unmarshal(data, &saved)
