@@ -50,6 +50,9 @@ type Result struct {
 	Findings []Finding
 	// Blocking lists the caveats that stand: see [engine.Problem.Blocking].
 	Blocking []models.Caveat
+
+	// schedulerRestores says that sets which a planner cannot answer were left out: see dropRestored.
+	schedulerRestores bool
 }
 
 // A StartOrigin says which placement an audit is of.
@@ -170,6 +173,7 @@ func (r *Result) findSets(ctx context.Context, q sets.Question) error {
 		if stranded, err = strand.Find(ctx, q, found); err != nil {
 			return err
 		}
+		r.schedulerRestores = dropRestored(&losses, stranded)
 	}
 	r.Conflicting, r.Complete = sorted(losses.Conflicting.Sets), !losses.Conflicting.Unsure
 	for i, f := range q.Critical {
@@ -183,6 +187,30 @@ func (r *Result) findSets(ctx context.Context, q sets.Question) error {
 		r.Functionalities, r.Complete = append(r.Functionalities, fn), r.Complete && fn.Complete
 	}
 	return nil
+}
+
+// dropRestored leaves out the lost and conflicting sets that a scheduler is proved to answer, and reports whether there
+// were any. It can do what a planner cannot: preempt what is pinned, and start what is pending before the crash.
+// A larger set that it does not answer is a stranded one.
+func dropRestored(losses *restore.Losses, stranded []sets.Minimal) (dropped bool) {
+	restores := func(i int, set rules.Set) bool { return !stranded[i].Unsure && !sets.Covers(stranded[i].Sets, set) }
+	drop := func(list *[]rules.Set, answered func(rules.Set) bool) {
+		before := len(*list)
+		*list = slices.DeleteFunc(*list, answered)
+		dropped = dropped || len(*list) < before
+	}
+	for i := range losses.Lost {
+		drop(&losses.Lost[i].Sets, func(set rules.Set) bool { return restores(i, set) })
+	}
+	drop(&losses.Conflicting.Sets, func(set rules.Set) bool {
+		for i := range stranded {
+			if !restores(i, set) && !sets.Covers(losses.Lost[i].Sets, set) {
+				return false
+			}
+		}
+		return true
+	})
+	return dropped
 }
 
 func sorted(list []rules.Set) []rules.Set {

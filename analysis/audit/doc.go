@@ -15,7 +15,8 @@
 // # Lost and conflicting sets
 //
 // To restore a functionality, anything that is not pinned may be stopped, and only its own deadline
-// binds. That is about what a planner could do, with a scheduler too.
+// binds. That is about what a planner could do. With a scheduler, a set is left out if that is proved to
+// answer it, as it may by preempting what is pinned.
 //
 //   - A functionality keeps its deadline under sets that are larger than its upTo. Those sets are listed,
 //     and count towards probabilities, but are no finding.
@@ -31,7 +32,8 @@
 // # Stranded sets
 //
 // The crash need not touch what it strands: a displaced pod may preempt it, or something that it requires.
-// If pods are pending, the scheduler may place them in any way before the crash.
+// If pods are pending, the scheduler may place them in any way before the crash. A functionality with
+// within: 0 is stranded by any moment without it.
 //
 // A set is listed when too few providers can run at all, or when a run of the scheduler was found that
 // ends without them. It is cleared when a count shows that there is room whatever the scheduler does, or

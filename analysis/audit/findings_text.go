@@ -202,7 +202,9 @@ func (d *diagnoser) describe(f *Finding, fn *Functionality) {
 	happens := "is lost"
 	switch f.Kind {
 	case Stranded:
-		happens = "may stay down"
+		if happens = "may stay down"; d.sys.Functionalities[fn.Index].Within == 0 {
+			happens = "may have a gap"
+		}
 	case Interrupted:
 		happens = "is interrupted"
 		if slices.ContainsFunc(f.Sets, func(set rules.Set) bool { return d.takesAny(set, fn.Undecided) }) {

@@ -91,10 +91,11 @@ func (o *oracle) restorable(set, functionalities rules.Set) (found bool) {
 	return found
 }
 
-func (o *oracle) atRest(from ...rules.State) (rests []rules.State) {
+// runs returns the states at rest that a scheduler can reach, and all that it can.
+func (o *oracle) runs(from ...rules.State) (rests, all []rules.State) {
 	for seen := map[string]bool{}; len(from) > 0; from = from[1:] {
 		if state := from[0]; !seen[state.Key()] {
-			seen[state.Key()] = true
+			seen[state.Key()], all = true, append(all, state)
 			steps := slices.Collect(o.sys.Scheduler(state, false).Steps())
 			if len(steps) == 0 {
 				rests = append(rests, state)
@@ -108,7 +109,7 @@ func (o *oracle) atRest(from ...rules.State) (rests []rules.State) {
 			}
 		}
 	}
-	return rests
+	return rests, all
 }
 
 // probability adds up every combination of crashes that includes one of the sets.
@@ -221,12 +222,13 @@ func (o *oracle) check(got *audit.Result, seen map[string]int) {
 	if !got.Complete {
 		o.Error("the audit is not complete")
 	}
-	ends := map[string][]rules.State{}
+	ends, moments := map[string][]rules.State{}, map[string][]rules.State{}
 	var before []rules.State
 	if got.Problem.Definition.Scheduler {
-		before = o.atRest(rules.State{Placement: o.start})
+		before, _ = o.runs(rules.State{Placement: o.start})
 	}
 	var fatal []rules.Set
+	var onlyStranded []func(rules.Set) bool
 	fails := false
 	for _, f := range got.Functionalities {
 		lacks := func(state rules.State) bool { return !sys.Availability(state).Available(f.Index) }
@@ -239,10 +241,14 @@ func (o *oracle) check(got *audit.Result, seen map[string]int) {
 				for _, state := range before {
 					left = append(left, sys.RemoveDead(state.Placement, set))
 				}
-				ends[key] = o.atRest(left...)
+				ends[key], moments[key] = o.runs(left...)
 			}
-			return slices.ContainsFunc(ends[key], lacks)
+			return slices.ContainsFunc(ends[key], lacks) || len(set) > 0 && sys.Functionalities[f.Index].Within == 0 && slices.ContainsFunc(moments[key], lacks)
 		})
+		if got.Problem.Definition.Scheduler {
+			lost = slices.DeleteFunc(lost, func(set rules.Set) bool { return !includesOne(set, stranded) })
+			onlyStranded = append(onlyStranded, func(set rules.Set) bool { return includesOne(set, stranded) && !includesOne(set, lost) })
+		}
 		same("interrupted", f.Interrupted, interrupted)
 		same("lost", f.Lost, lost)
 		same("stranded", f.Stranded, stranded)
@@ -255,6 +261,9 @@ func (o *oracle) check(got *audit.Result, seen map[string]int) {
 	}
 	conflicting := o.minimal(func(set rules.Set) bool {
 		return !o.restorable(set, sys.Critical(set).Where(func(f int) bool { return o.restorable(set, rules.Set{f}) }))
+	})
+	conflicting = slices.DeleteFunc(conflicting, func(set rules.Set) bool {
+		return got.Problem.Definition.Scheduler && !slices.ContainsFunc(onlyStranded, func(is func(rules.Set) bool) bool { return is(set) })
 	})
 	same("conflicting", got.Conflicting, conflicting)
 	likely(got.Probability, slices.Concat(fatal, conflicting))

@@ -82,9 +82,9 @@ func (r *Result) addProbabilities(ctx context.Context, q sets.Question) error {
 	}
 	lost := make([]sets.Minimal, len(r.Functionalities))
 	for i := range lost {
-		lost[i] = sets.Minimal{Sets: r.Functionalities[i].Lost, Unsure: !r.Functionalities[i].Complete}
+		lost[i] = sets.Minimal{Sets: r.Functionalities[i].Lost, Unsure: !r.Functionalities[i].Complete || r.schedulerRestores}
 	}
-	each, all := cuts.Chances(ctx, q, hazard, lost, sets.Minimal{Sets: r.Conflicting, Unsure: !r.Complete})
+	each, all := cuts.Chances(ctx, q, hazard, lost, sets.Minimal{Sets: r.Conflicting, Unsure: !r.Complete || r.schedulerRestores})
 	r.Probability, r.Complete = probabilityOf(all), r.Complete && !all.Partial
 	for i, chance := range each {
 		fn := &r.Functionalities[i]

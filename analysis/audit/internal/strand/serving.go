@@ -77,9 +77,9 @@ func (k *crash) settle(uses []use, judge func(f int) use) {
 	}
 }
 
-// findSure needs the victims to have been found.
-func (k *crash) findSure() {
-	if slices.ContainsFunc(k.moving, func(s int) bool { return len(k.sys.Software[s].RequiredToStart) > 0 }) {
+// findSure needs the victims to have been found. It works out steady too if that is wanted, or if a start rests on it.
+func (k *crash) findSure(wantSteady bool) {
+	if wantSteady || slices.ContainsFunc(k.moving, func(s int) bool { return len(k.sys.Software[s].RequiredToStart) > 0 }) {
 		k.settle(k.steady, func(f int) use { return k.surely(f, k.steady, false) })
 	}
 	k.settle(k.sure, func(f int) use { return k.surely(f, k.sure, true) })

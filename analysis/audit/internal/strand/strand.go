@@ -1,4 +1,5 @@
 // Package strand finds the sets of crashes after which a scheduler can come to rest without a functionality.
+// One with within: 0 must not be missing even for a moment, as it is when it is preempted and started again.
 //
 // It asks about one set of crashes from one placement, so its count is tighter than that of package
 // certificate, and costs only what the set touches.
@@ -197,15 +198,26 @@ func (s *search) decide(ctx context.Context, set rules.Set) (v verdicts) {
 	return v
 }
 
+// allowsNoGap reports whether a functionality must be available in every state after a set of crashes.
+func (s *search) allowsNoGap(f int, set rules.Set) bool {
+	return len(set) > 0 && s.q.Problem.System.Functionalities[f].Within == 0
+}
+
 func (s *search) count(set rules.Set, v *verdicts) {
 	k := s.crash
 	v.strand(func(f int) bool { return len(set) == 0 && !k.before.Available(f) })
+	v.strand(func(f int) bool {
+		return s.allowsNoGap(f, set) && k.unsettled == nil && s.cuts != nil && sets.Covers(s.cuts[s.index[f]].Interrupted.Sets, set)
+	})
 	if len(set) == 0 && k.unsettled == nil {
 		v.open = nil // the start is at rest, and stays so
 	}
 	if len(v.open) > 0 {
-		k.findSure()
-		v.open = slices.DeleteFunc(v.open, func(f int) bool { return !k.isAffected[f] || k.sure[f] != unusable })
+		allowsNoGap := func(f int) bool { return s.allowsNoGap(f, set) }
+		k.findSure(slices.ContainsFunc(v.open, allowsNoGap))
+		v.open = slices.DeleteFunc(v.open, func(f int) bool {
+			return !k.isAffected[f] || k.sure[f] != unusable && (!allowsNoGap(f) || k.steady[f] != unusable)
+		})
 	}
 	if len(v.open) > 0 {
 		k.findPossible(k.placed)
@@ -217,7 +229,7 @@ func (s *search) count(set rules.Set, v *verdicts) {
 func (s *search) visit(ctx context.Context, set rules.Set, v *verdicts) {
 	sys := s.q.Problem.System
 	if s.starts == nil {
-		first := &visitor{sys, s.visits.next()}
+		first := &visitor{sys: sys, work: s.visits.next()}
 		s.starts = []rules.State{}
 		s.allStarts = first.atRest(ctx, []rules.State{{Placement: s.q.Problem.Start}}, func(state rules.State) bool {
 			s.starts = append(s.starts, state)
@@ -225,9 +237,15 @@ func (s *search) visit(ctx context.Context, set rules.Set, v *verdicts) {
 		})
 	}
 	given := s.visits.next()
-	visitor, from := &visitor{sys, given - 100}, make([]rules.State, len(s.starts))
+	visitor, from := &visitor{sys: sys, work: given - 100}, make([]rules.State, len(s.starts))
 	for i, state := range s.starts {
 		from[i] = sys.RemoveDead(state.Placement, set)
+	}
+	if slices.ContainsFunc(v.open, func(f int) bool { return s.allowsNoGap(f, set) }) {
+		visitor.onTheWay = func(state rules.State) {
+			available := sys.Availability(state)
+			v.strand(func(f int) bool { return s.allowsNoGap(f, set) && !available.Available(f) })
+		}
 	}
 	all := visitor.atRest(ctx, from, func(state rules.State) bool {
 		available := sys.Availability(state)

@@ -10,6 +10,8 @@ import (
 type visitor struct {
 	sys  *rules.System
 	work int // left, in components and limits looked at
+	// onTheWay, if not nil, is shown every state, at rest or not.
+	onTheWay func(rules.State)
 }
 
 // atRest passes each state at rest that can follow one of the given states to found, until that returns false.
@@ -33,6 +35,9 @@ func (v *visitor) atRest(ctx context.Context, from []rules.State, found func(rul
 		}
 		state, rests := todo[len(todo)-1], true
 		todo = todo[:len(todo)-1]
+		if v.onTheWay != nil {
+			v.onTheWay(state)
+		}
 		for step := range v.sys.Scheduler(state, false).Steps() {
 			if add(after(state, step)); v.work < 0 {
 				return false
