@@ -80,7 +80,7 @@ func (h *History) tell(w io.Writer) {
 	case h.Longest:
 		say(w, "  ", "No other %s holds out longer; others may lose to other failures.", choices)
 	default:
-		say(w, "  ", "Any other %s loses too, maybe later and to other failures (not minimal: time ran out).", choices)
+		say(w, "  ", "Any other %s loses too, maybe later and to other failures (not minimal: some questions stayed open).", choices)
 	}
 }
 

@@ -63,6 +63,21 @@ func newDiagnosis(r *Result) *diagnosis {
 	return &diagnosis{Result: r, sys: sys, planned: sys.Planned(), live: sys.Live(r.Start.Failed), allowed: map[*bool]rules.Set{}}
 }
 
+// evident returns the blockers that are quick to prove.
+func (d *diagnosis) evident() []blocker {
+	blockers := append(d.tightBudgets(), d.lostFunctionalities()...)
+	if len(blockers) > 0 || !d.Options.AvailableOnly || len(d.Options.Rolling) == 0 {
+		return blockers
+	}
+	end := *d.Result
+	end.Options = Options{}
+	blockers = newDiagnosis(&end).lostFunctionalities()
+	for i := range blockers {
+		blockers[i].Text = "a plan must end resilient, but " + blockers[i].Text
+	}
+	return blockers
+}
+
 // places returns the live computers on which a component can ever serve, whatever the planned work.
 // tied says that these are only those that have its state now.
 func (d *diagnosis) places(s int) (places rules.Set, tied bool) {

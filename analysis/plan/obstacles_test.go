@@ -44,6 +44,10 @@ func TestObstacles(t *testing.T) {
 			"software: {a: {persistentState: true, protocols: []}}\nplacement: {a: {instances: [n0]}}\n", Options{Drain: rules.Set{1}},
 			"state", "it is lost after a crash of n0", "use --available-only",
 		},
+		{
+			"software: {a: {persistentState: true, protocols: []}}\nplacement: {a: {instances: [n0]}}\n", Options{Rolling: rules.Set{1}, AvailableOnly: true},
+			"state", "a plan must end resilient, but a cannot move its state off n0", "",
+		},
 	} {
 		sys := modeltest.System(t, three+c.model)
 		r, err := Find(t.Context(), encode.Engine{}, engine.NewProblem(sys), c.options)

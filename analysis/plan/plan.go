@@ -95,8 +95,7 @@ func find(ctx context.Context, eng engine.Engine, p engine.Problem, o Options) (
 		return nil, nil, err
 	}
 	r := &Result{Problem: p, Options: o, Verdict: engine.Unknown, Start: p.System.RemoveDead(p.Start, p.Failed), Blocking: p.Blocking()}
-	d := newDiagnosis(r)
-	if blockers := append(d.tightBudgets(), d.lostFunctionalities()...); len(blockers) > 0 {
+	if blockers := newDiagnosis(r).evident(); len(blockers) > 0 {
 		r.Verdict = engine.NotResilient
 		return r, blockers, nil
 	}

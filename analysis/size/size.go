@@ -48,10 +48,12 @@ type search struct {
 	Answer
 	edit     func(value int) whatif.Edit
 	verdicts map[int]engine.Verdict
+	// gaveUp says that some value stayed undecided with time left.
+	gaveUp bool
 }
 
 func newSearch(eng engine.Engine, p engine.Problem, edit func(value int) whatif.Edit) *search {
-	return &search{whatif.New(eng, p), Answer{Notes: assumptions.Optimistic(p.Definition), Blocking: p.Blocking(), caveats: caveats.Of(p)}, edit, map[int]engine.Verdict{}}
+	return &search{whatif.New(eng, p), Answer{Notes: assumptions.Optimistic(p.Definition), Blocking: p.Blocking(), caveats: caveats.Of(p)}, edit, map[int]engine.Verdict{}, false}
 }
 
 // limitValue returns the context for deciding one value.
@@ -66,6 +68,7 @@ func (s *search) judge(ctx context.Context, value int) engine.Verdict {
 	ctx, cancel := limitValue(ctx)
 	defer cancel()
 	s.verdicts[value] = s.Judge(ctx, s.Model(s.edit(value)), 1)
+	s.gaveUp = s.gaveUp || s.verdicts[value] == engine.Unknown && ctx.Err() == nil
 	return s.verdicts[value]
 }
 
@@ -92,7 +95,7 @@ func (s *search) finish(ctx context.Context, beyond int, format string, args ...
 		s.Summary += s.caveats.Qualification()
 	}
 	why := "time ran out"
-	if s.Base.Definition.Scheduler { // an engine may also find neither a proof nor a losing run
+	if s.gaveUp || s.Base.Definition.Scheduler {
 		why = "the verdict is unknown"
 	}
 	if n := len(s.Undecided) - 1; n == 0 {
