@@ -11,13 +11,13 @@ import (
 )
 
 // A skim finds, before a large file is parsed, the first limit on counts, links, amounts or names that
-// an entry of computers, devices or software passes. It follows aliases, and merge keys within an entry.
+// an entry of computers, devices or software passes, or a number elsewhere. It follows aliases, and merge keys within an entry.
 // What it misses is found after parsing.
 type skim struct {
 	file                        yamlfile.Span
 	hardware, components, links int64
 
-	section string           // "" in one that is not skimmed
+	section string
 	totals  map[string]int64 // of the section, by resource
 	entry   skimmedEntry
 }
@@ -34,10 +34,10 @@ func (s *skim) check(token *yamlfile.Token) *yamlfile.Error {
 	switch {
 	case token.Key && depth == 1:
 		s.section, s.totals = modelForm.canonical(string(token.Text)), map[string]int64{}
-		if s.section != "computers" && s.section != "devices" && s.section != "software" {
-			s.section = ""
-		}
-	case s.section == "" || depth == 0:
+	case depth == 0:
+	case s.section == "failures", s.section == "critical", s.section == "atLeast", s.section == "protocols", s.section == "spread", s.section == "budgets":
+		return s.checkNumber(token)
+	case s.section != "computers" && s.section != "devices" && s.section != "software":
 	case depth > 1 && (token.Path[1] == nil || isMergeKey(token.Path[1])):
 	case token.Alias:
 		token.Follow = true
@@ -51,6 +51,32 @@ func (s *skim) check(token *yamlfile.Token) *yamlfile.Error {
 	}
 	return nil
 }
+
+// checkNumber reads a token of a section that has no entries to add up. It leaves what is merged, which may be overridden.
+func (s *skim) checkNumber(token *yamlfile.Token) *yamlfile.Error {
+	if token.Key || slices.ContainsFunc(token.Path, isMergeKey) {
+		return nil
+	}
+	token.Follow = token.Alias
+	var err error
+	key := token.Path[len(token.Path)-1]
+	switch {
+	case token.Alias || key == nil:
+	case s.section == "atLeast" || slices.Contains(numberKeys, string(key)):
+		_, err = parseWhole(string(token.Text), maxNumber)
+	case slices.Contains(durationKeys, string(key)):
+		_, err = parseDuration(string(token.Text))
+	}
+	if errors.Is(err, errTooLarge) {
+		return s.file.ErrorAt(token.Offset, fmt.Sprintf("%s: %v", label(string(key)), err))
+	}
+	return nil
+}
+
+var (
+	numberKeys   = []string{"max", "maxSimultaneous", "upTo", "minReplicas", "maxReplicas", "maxSkew", "minDomains", "minAvailable"}
+	durationKeys = []string{"detection", "within", "changeTime"}
+)
 
 func isMergeKey(key []byte) bool { return string(key) == "<<" }
 

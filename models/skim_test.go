@@ -34,8 +34,12 @@ var behindAliases = map[string]string{
 	"{a: *ram}":                     `the total of "ram"`,
 	"{a: {ram: *huge}}":             `ram: "2Pi" is above the limit`,
 	"{a: {resources: *disk}}":       `disk: "2Pi" is above the limit`,
-	"{b: {}, a: {count: 99999, links: *ends}}": "limit of 1000000 links",
+	"{b: {}, a: {count: 99999, links: *ends}}":                   "limit of 1000000 links",
+	"{a: {}}\natLeast: {s: 2e9}":                                 `s: "2e9" is above the limit`,
+	"{a: {}}\nprotocols: [{name: raft, changeTime: &t 1001h}]":   `changeTime: "1001h" is above the limit`,
+	"{a: {}}\nx-m: &m {software: s, maxSkew: 2e9}\nspread: [*m]": `maxSkew: "2e9" is above the limit`,
 
+	"{a: {}}\nx-m: &m {software: s, maxSkew: 2e9}\nspread: [{<<: *m, maxSkew: 1}]": "",
 	"{a: {count: *twice}}":                         "",
 	"{a: *less}":                                   "",
 	"{a: {<<: *less}}":                             "",

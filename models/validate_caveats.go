@@ -11,10 +11,7 @@ import (
 func (v *validator) checkBudgets() {
 	for i, b := range v.model.Budgets {
 		p := path{"budgets"}.item(i)
-		if len(b.Software) == 0 {
-			v.at(p.to("software"), "a budget needs at least one component")
-		}
-		v.checkListed(p, b.Software)
+		v.checkListed(p, "a budget", b.Software)
 		v.checkNumber(p.to("minAvailable"), b.MinAvailable, 0)
 		v.checkOrigin(p, &b.Origin)
 	}

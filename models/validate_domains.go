@@ -7,10 +7,7 @@ const emptyOver = "over is empty; list computers, or leave the key out for all t
 func (v *validator) checkApart() {
 	for i, a := range v.model.Apart {
 		p := path{"apart"}.item(i)
-		if len(a.Software) == 0 {
-			v.at(p.to("software"), "an apart rule needs at least one component")
-		}
-		v.checkListed(p, a.Software)
+		v.checkListed(p, "an apart rule", a.Software)
 		v.checkBy(p, a.By, "to keep copies on different computers")
 	}
 }
@@ -18,10 +15,7 @@ func (v *validator) checkApart() {
 func (v *validator) checkSpread() {
 	for i, s := range v.model.Spread {
 		p := path{"spread"}.item(i)
-		if len(s.Software) == 0 {
-			v.at(p.to("software"), "a spread rule needs at least one component")
-		}
-		v.checkListed(p, s.Software)
+		v.checkListed(p, "a spread rule", s.Software)
 		v.checkBy(p, s.By, "to spread copies over computers")
 		v.checkNumber(p.to("maxSkew"), s.MaxSkew, 1)
 		v.checkNumber(p.to("minDomains"), s.MinDomains, 0)
@@ -30,7 +24,10 @@ func (v *validator) checkSpread() {
 }
 
 // checkListed checks the components of the rule at p, as checkBy does its type of device.
-func (v *validator) checkListed(p path, software []string) {
+func (v *validator) checkListed(p path, rule string, software []string) {
+	if len(software) == 0 {
+		v.at(p.to("software"), "%s needs at least one component", rule)
+	}
 	for i, name := range software {
 		if v.software.pieces(name) == nil {
 			v.noComponent(p.to("software").item(i), p[0], name)
