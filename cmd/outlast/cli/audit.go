@@ -15,6 +15,7 @@ import (
 	"github.com/outlast/outlast/cmd/outlast/internal/review"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/importer"
+	"github.com/outlast/outlast/internal/atomicfile"
 	"github.com/outlast/outlast/internal/text"
 )
 
@@ -94,7 +95,7 @@ func (a *auditRun) checkUsage(paths []string) error {
 		return fmt.Errorf("--fixes: %s is a file, not a folder", a.fixesPath)
 	case a.acceptUndecided && a.newBaselinePath == "":
 		return errors.New("--accept-undecided is for --write-baseline; --baseline then accepts what that has listed")
-	case a.outputPath != "" && a.newBaselinePath != "" && samePath(a.outputPath, a.newBaselinePath):
+	case a.outputPath != "" && a.newBaselinePath != "" && atomicfile.Same(a.outputPath, a.newBaselinePath):
 		return errors.New("-o and --write-baseline name the same file")
 	}
 	return cmp.Or(checkOutput(a.newBaselinePath, paths...), checkOutput(a.outputPath, append(slices.Clip(paths), a.baselinePath)...))

@@ -218,6 +218,3 @@ func (r *reportRun) deliver(page *report.Page, s report.Subject) error {
 	r.printAbout(s.About)
 	return nil
 }
-
-// samePath is the name by which audit calls [atomicfile.Same].
-var samePath = atomicfile.Same

@@ -194,7 +194,7 @@ func (t *planText) writeNotes(w io.Writer, all bool) {
 	if t.found() {
 		t.writeEffects(w, list, all)
 	}
-	if t.Verdict == engine.NotResilient && slices.ContainsFunc(t.Obstacles, func(o plan.Obstacle) bool { return o.Remedy == "" }) {
+	if t.Verdict == engine.NotResilient && (len(t.Obstacles) == 0 || slices.ContainsFunc(t.Obstacles, func(o plan.Obstacle) bool { return o.Remedy == "" })) {
 		prose(w, "", t.withoutRemedy())
 	}
 	if meaning := t.meaning(); meaning != "" {
@@ -219,11 +219,11 @@ func (t *planText) writeNotes(w io.Writer, all bool) {
 // withoutRemedy says where to turn when an obstacle has no remedy, as when something is weak before any work.
 func (t *planText) withoutRemedy() string {
 	words := "Where no remedy is given, outlast audit may find a fix."
-	if o := t.Options; !o.AvailableOnly && len(o.Drain)+len(o.Rolling) > 0 {
-		words += " With --available-only, a plan need not survive a crash during the work."
+	if !t.Options.AvailableOnly && len(t.Options.Drain) > 0 { // waves end in a resilient state either way
+		words += " With --available-only, a crash after the drain need not be survived."
 	}
 	if t.copy == pods {
-		words += " With --critical, it keeps only the workloads that you name."
+		words += " With --critical, only the workloads that you name count."
 	}
 	return words
 }
@@ -271,7 +271,7 @@ func (t *planText) meaning() string {
 		return ""
 	}
 	if t.Options.AvailableOnly { // the word itself stands nowhere above
-		return "After the last wave, what is critical must survive again, " + strings.Join(parts, ", and ") + "."
+		return "After the last wave the system must be resilient: what is critical survives, " + strings.Join(parts, ", and ") + "."
 	}
 	return "Resilient means that what is critical survives, " + strings.Join(parts, ", and ") + "."
 }
