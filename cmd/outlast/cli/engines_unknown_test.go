@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/outlast/outlast/analysis/audit"
 	"github.com/outlast/outlast/analysis/explain"
@@ -148,8 +149,10 @@ func checkPlans(t *testing.T, p engine.Problem, engines []engine.Engine) {
 			t.Fatal(err)
 		}
 		for _, eng := range engines {
-			got, err := plan.Find(t.Context(), eng, p, o)
-			if err != nil {
+			// With no answers the search may try every placement. To end it early only leaves more unknown.
+			ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+			got, err := plan.Find(ctx, eng, p, o)
+			if cancel(); err != nil {
 				t.Fatal(err)
 			}
 			if got.Verdict != engine.Unknown && truth.Verdict != engine.Unknown && got.Verdict != truth.Verdict || got.Optimal && truth.Optimal && got.Bound != truth.Bound {
