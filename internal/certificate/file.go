@@ -1,6 +1,6 @@
 package certificate
 
-// A certificate as it stands in a policy file; docs/files.md describes it. Nothing in it depends on
+// A certificate as it stands in a policy file; package policy describes it. Nothing in it depends on
 // the order of a model's entries. Nothing here need be right for a verdict to be: Check has the last word.
 
 import (
