@@ -1,5 +1,7 @@
 // Package trials fails nodes of seeded random clusters on a real control plane, and records what
 // comes back. Its tests hold the importer to those records.
+//
+// To replace the records that are kept in testdata, run here: go test -run TestKeep -keep -records FOLDER
 package trials
 
 import (
