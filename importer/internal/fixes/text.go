@@ -236,7 +236,7 @@ func (s *search) adviceForWorkload(r *repair, by level) string {
 	case t.Desired == 1 && !t.Scalable:
 		return "run two replicas on different " + by.word + "s, if two may run at once; its manifest suggests that they may not"
 	case domains <= lost:
-		return fmt.Sprintf("let it run in more %ss: its rules and disks leave it %d", by.word, domains)
+		return fmt.Sprintf("give it more %ss to run on: its rules and disks leave it %d", by.word, domains)
 	case need > t.Needs(t.Desired, func(*kube.Budget) bool { return false }) && t.Desired-lost*(t.Desired/domains)-min(lost, t.Desired%domains) < need:
 		return fmt.Sprintf("its budget asks for %d of %d pods, more than this failure can leave however they are spread; "+
 			"if fewer are enough in an outage, say how many with the annotation outlast/at-least", need, t.Desired)
