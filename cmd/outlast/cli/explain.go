@@ -55,6 +55,7 @@ same flags as for the list, and save it under a new name: > would empty the mode
 			}
 			if !s.json {
 				terminal.Explanation(s.stdout, p, x)
+				s.adviseWithoutMend(x)
 			} else if err := s.printJSON(x); err != nil {
 				return err
 			}
@@ -69,6 +70,15 @@ func (s *invocation) explain(ctx context.Context, eng engine.Engine, p engine.Pr
 		return nil, err
 	}
 	return explain.Explain(ctx, watchedEngine{s, eng}, p, result)
+}
+
+// adviseWithoutMend gives a way on where no single change is enough.
+func (s *invocation) adviseWithoutMend(x *explain.Explanation) {
+	if x.Verdict == engine.NotResilient && x.MendsComplete && len(x.Mends) == 0 && len(x.Facts) > 0 {
+		fmt.Fprintln(s.stdout)
+		text.Wrap(s.stdout, "", "The model may have more than one fault, and the history may show another one than the lines do. "+
+			"Change one of those lines, and explain it again.")
+	}
 }
 
 // applyMend prints the text of a model with mend k made.

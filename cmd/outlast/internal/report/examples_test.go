@@ -92,7 +92,8 @@ func event(t testing.TB, sys *rules.System, text string) rules.Event {
 }
 
 func TestPageOfTheRover(t *testing.T) {
-	b := newTab(t).open(pageOf(t, best(t, example(t, "rover"))))
+	const placement = "placement: {perception: {instances: [main]}, drive: {instances: [aux]}, safe-stop: {instances: [aux]}}"
+	b := newTab(t).open(pageOf(t, best(t, example(t, "rover")+placement)))
 	rows := b.texts("#failures tbody tr > :is(th, .needed, .closest)")
 	for _, want := range [][]string{
 		{"aux", "2 start drive and safe-stop", "20ms safe-stop due within 100ms"},
