@@ -217,7 +217,7 @@ func TestHardwareThatAnAuditLeftOutIsNotShownAsHarmless(t *testing.T) {
 		{}: {true, false}, {Order: new(0)}: {false, false}, {Order: new(1)}: {true, true}, {Order: new(1), Mission: time.Hour}: {true, false},
 	} {
 		r.Options = options
-		if marks := considered(r); [2]bool{marks[0], marks[6]} != want {
+		if marks := newAuditData(r, vocabulary{}).Hardware; [2]bool{!marks[0].Skipped, !marks[6].Skipped} != want {
 			t.Errorf("with %+v the audit is taken to consider %v", options, marks)
 		}
 	}

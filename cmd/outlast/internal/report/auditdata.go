@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -103,8 +102,9 @@ func newAuditData(r *audit.Result, words vocabulary) *auditData {
 			d.supplies[supplier] = true
 		}
 	}
-	for h, isConsidered := range considered(r) {
-		d.Hardware = append(d.Hardware, auditHardware{Name: sys.Hardware[h].Name, Type: sys.Hardware[h].Type, Skipped: !isConsidered})
+	considered := r.ConsideredAlone()
+	for h, hw := range sys.Hardware {
+		d.Hardware = append(d.Hardware, auditHardware{Name: hw.Name, Type: hw.Type, Skipped: !considered.Has(h)})
 		d.addSet(rules.Set{h})
 	}
 	d.addCopies(r.Start)
@@ -123,32 +123,6 @@ func newAuditData(r *audit.Result, words vocabulary) *auditData {
 		d.addFinding(&r.Findings[i])
 	}
 	return d
-}
-
-// considered says, by hardware, whether the audit looked at its crash alone.
-func considered(r *audit.Result) []bool {
-	sys := r.Problem.System
-	perfect := map[string]bool{} // by entry; a mission leaves these out, unless a bound covers them
-	note := func(entry models.Hardware) {
-		perfect[cmp.Or(entry.Entry, entry.Name)] = r.Options.Mission > 0 && entry.Rate != nil && *entry.Rate == 0
-	}
-	for _, c := range sys.Model.Computers {
-		note(c.Hardware)
-	}
-	for _, device := range sys.Model.Devices {
-		note(device)
-	}
-	marks := make([]bool, len(sys.Hardware))
-	for h, hw := range sys.Hardware {
-		switch {
-		case r.Start == nil:
-		case r.Options.Order == nil:
-			marks[h] = !neverFails(sys, h)
-		default:
-			marks[h] = *r.Options.Order > 0 && (!perfect[hw.Entry] || len(hw.Bounds) > 0)
-		}
-	}
-	return marks
 }
 
 func (d *auditData) addCopies(start rules.Placement) {
