@@ -18,6 +18,7 @@ func FuzzReadBaseline(f *testing.F) {
 	f.Add(string(stored))
 	f.Add(`{"version": 1, "findings": [{"id": "lost/node/a", "also": ["b"], "reason": " c\n\td"}]}`)
 	f.Add("version: 1\nfindings:\n- &a {id: a, reason: b}\n- {<<: *a, id: c}\n")
+	f.Add("{\"version\": 1, \"findings\": [{\"id\": \"\xee\"}]}")
 	f.Fuzz(func(t *testing.T, text string) {
 		b, err := audit.ReadBaseline("b.yaml", strings.NewReader(text))
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"unicode/utf8"
 
 	"gopkg.in/yaml.v3"
 )
@@ -15,6 +16,9 @@ const SkimAbove = 100_000
 // Documents returns the document nodes of a whole file in YAML or JSON, without those that are blank.
 // A large file is skimmed first, with check unless that is nil. It may overwrite the text.
 func (p *Parser) Documents(file Span, check Check) ([]*yaml.Node, *Error) {
+	if !utf8.Valid(file.Text) { // json.Valid lets that pass
+		return nil, file.ErrorAt(validPrefix(file.Text), "this is not valid UTF-8; save the file as UTF-8")
+	}
 	separators := 0 // the marks that bring in a value
 	for _, mark := range []string{",", ":", "[", "{", "?", "- ", "-\n"} {
 		separators += bytes.Count(file.Text, []byte(mark))
@@ -42,4 +46,15 @@ func (p *Parser) Documents(file Span, check Check) ([]*yaml.Node, *Error) {
 		}
 	}
 	return documents, err
+}
+
+// validPrefix returns the length of the text before its first byte that is not UTF-8.
+func validPrefix(text []byte) (length int) {
+	for {
+		c, size := utf8.DecodeRune(text[length:])
+		if c == utf8.RuneError && size <= 1 {
+			return length
+		}
+		length += size
+	}
 }

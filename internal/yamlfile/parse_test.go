@@ -58,3 +58,11 @@ func TestNormalizeTextThatGrows(t *testing.T) {
 		}
 	}
 }
+
+// A baseline with such a byte would be written again as base64.
+func TestDocumentsRefusesJSONThatIsNotUTF8(t *testing.T) {
+	_, err := (&Parser{MaxDepth: 9}).Documents(Span{[]byte("{\"é\":\n\"Zo\xeb\"}"), 1}, nil)
+	if err == nil || !strings.HasPrefix(err.Error(), "2:4: this is not valid UTF-8") {
+		t.Error(err)
+	}
+}
