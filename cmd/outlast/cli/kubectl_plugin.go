@@ -16,13 +16,13 @@ func programName() string {
 	if asPlugin {
 		return "kubectl outlast"
 	}
-	return "outlast"
+	return program.name()
 }
 
 // withProgramName rewrites the command lines in a help text.
 func withProgramName(help string) string {
 	if !asPlugin {
-		return help
+		return program.inHelp(help)
 	}
 	// Examples that bring nodes of their own make no sense over a cluster.
 	help = regexp.MustCompile(`(?m)^  outlast import .*(--nodes|bundle).*\n| cluster\.json`).ReplaceAllString(help, "")

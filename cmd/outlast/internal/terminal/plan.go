@@ -219,9 +219,6 @@ func (t *planText) writeNotes(w io.Writer, all bool) {
 // withoutRemedy says where to turn when an obstacle has no remedy, as when something is weak before any work.
 func (t *planText) withoutRemedy() string {
 	words := "Where no remedy is given, outlast audit may find a fix."
-	if !t.Options.AvailableOnly && len(t.Options.Drain) > 0 { // waves end in a resilient state either way
-		words += " With --available-only, a crash after the drain need not be survived."
-	}
 	if t.copy == pods {
 		words += " With --critical, only the workloads that you name count."
 	}
