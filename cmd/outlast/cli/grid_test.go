@@ -44,6 +44,9 @@ const (
 //
 // To stay quick it runs a third of the cells, among which every two of key, definition and command meet.
 func TestGrid(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs thousands of commands")
+	}
 	defer debug.SetGCPercent(debug.SetGCPercent(800)) // thousands of short commands leave little that lives
 	chosen := regexp.MustCompile(*gridKeys)
 	keys := schemaKeys(t)
