@@ -309,7 +309,7 @@ func (g *gridRun) sharedStart(w witness) models.Placement {
 	for _, m := range w.models {
 		replicates := len(m.Model.Protocols) > 0
 		if g.definition.Scheduler && !replicates {
-			break
+			continue
 		}
 		start := m.enumerate(g.T, rules.Definition{Recoveries: g.definition.Recoveries}).Start.Placement
 		if start == nil {

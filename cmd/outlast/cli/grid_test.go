@@ -15,7 +15,7 @@ import (
 
 var (
 	wholeGrid = flag.Bool("whole-grid", false, "run every cell of the grid, and not a third of them")
-	gridKeys  = flag.String("grid-keys", "", "run the rows of the grid whose key matches this expression, whole")
+	gridKeys  = flag.String("grid-keys", "", "run every cell whose 'KEY DEFINITION COMMAND' matches this expression")
 	listCells = flag.Bool("cells", false, "print each cell of the grid")
 )
 
@@ -57,7 +57,7 @@ func TestGrid(t *testing.T) {
 			g := newGridRun(t, d)
 			for j, key := range slices.Sorted(maps.Keys(witnesses)) {
 				for k, column := range gridColumns {
-					if !chosen.MatchString(key) || (i+j+k)%3 != 0 && !*wholeGrid && *gridKeys == "" {
+					if !chosen.MatchString(key+" "+d.name+" "+column.name) || (i+j+k)%3 != 0 && !*wholeGrid && *gridKeys == "" {
 						continue
 					}
 					reason := exemption(key, d.name, column.name)
