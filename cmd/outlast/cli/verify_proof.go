@@ -41,7 +41,7 @@ func (s *invocation) verifyProof(ctx context.Context, modelPath, proofPath strin
 	if refused {
 		answer.Outcome, answer.Reason = "refused", refusal.Err.Error()
 		return cmp.Or(s.print(answer, func() {
-			fmt.Fprintln(s.stdout, "Refused:", text.Printable(refusal.Error()))
+			text.Wrap(s.stdout, "Refused: ", text.Printable(refusal.Error()))
 			fmt.Fprintln(s.stdout, "That does not show that the model is resilient.")
 			s.printAbout(answer.About)
 		}), errNo)
