@@ -1,5 +1,4 @@
 # Each target installs what it needs when that is missing, and says so.
-# docs/install.md describes the targets and the variables.
 
 VERSION ?= $(shell scripts/version)
 PREFIX ?= /usr/local
@@ -29,6 +28,7 @@ build: libz3
 demo: build
 	bin/outlast examples driving-laptop | bin/outlast solve -
 
+# Tests that need z3, cvc5, cadical, scram, chromium or firefox-esr skip without them.
 test: libz3
 	go test $(PACKAGES)
 
@@ -44,12 +44,14 @@ test-example: libz3
 	go -C examples/encoding vet .
 	cd examples/encoding && GOLANGCI_LINT_CACHE='$(CURDIR)/bin/lint-cache' ../../scripts/golangci-lint run .
 
+# The second back end, go-z3.
 test-goz3: libz3
 	go test -tags goz3 -ldflags '$(GOZ3_LINK)' ./z3x
 	go test -tags goz3 -ldflags '$(GOZ3_LINK)' -run TestExpected ./encode
 
 # The race detector slows tests about tenfold. So small packages run whole, and in the others the tests
 # whose names say that they use several goroutines, plus some that drive each package from end to end.
+# To add one, put Concurrent in its name.
 # The overlay spares compiling the Kubernetes packages a second time.
 RACE = GORACE='halt_on_error=1 atexit_sleep_ms=0' go test -race -short -vet=off -overlay importer/testdata/race/overlay.json
 RACE_NAMES = Concurrent|Cancel|Interrupt|Signal|Timeout|Jobs|LimitsEnd|Follow|Lock|Progress|Panic|ContextsAre|RetiredArena
@@ -59,11 +61,13 @@ test-race: libz3
 	$(RACE) ./internal/parallel ./internal/memory ./policy
 	$(RACE) -run '$(RACE_NAMES)|$(RACE_END_TO_END)' ./models ./rules ./proof/... ./internal/strategy ./z3x ./encode/... ./explicit ./compare ./analysis/... ./cmd/outlast/...
 
+# Against conda-forge's Z3; needs micromamba.
 test-newest-z3: prefix = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/outlast/libz3-$(NEWEST_Z3)
 test-newest-z3:
 	test -e '$(prefix)/include/z3.h' || micromamba create --quiet --yes --prefix '$(prefix)' --channel conda-forge libz3=$(NEWEST_Z3)
 	$(MAKE) test Z3_PREFIX='$(prefix)'
 
+# Fails nodes of CLUSTERS random clusters on a real control plane; needs micromamba.
 # Takes a quarter of an hour or more. The records and the control plane's logs stay in bin/kubernetes.
 test-kubernetes: prefix = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/outlast/kubernetes
 test-kubernetes: libz3
@@ -73,17 +77,21 @@ test-kubernetes: libz3
 	cd importer/internal/trials && PATH='$(prefix)/bin':"$$PATH" go test -timeout=0 -run 'TestRecord|TestAgreement' \
 		-records '$(CURDIR)/bin/kubernetes' -clusters $(CLUSTERS) -seed $(SEED)
 
+# Fails if a program written against a release would break; needs the full git history.
 apidiff: libz3
 	scripts/apidiff
 
+# A pinned golangci-lint, kept in ~/.cache/outlast.
 lint: libz3
 	scripts/golangci-lint run ./...
 	scripts/golangci-lint run --build-tags goz3 ./z3x
 
+# The figures of docs/performance.md. go run ./bench -h says how to run a part.
 bench: libz3
 	@scripts/need cadical clingo hcheck scram python3-yaml time
 	go run ./bench
 
+# A .deb and a tarball, in dist/.
 dist: libz3
 	scripts/dist '$(VERSION)'
 
