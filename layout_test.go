@@ -18,7 +18,7 @@ const module = "github.com/outlast/outlast/"
 var layers = [][]string{
 	{"models"}, {"rules"}, {"policy"}, {"engine"},
 	{"proof"},
-	{"z3x", "encode", "explicit", "compare"},
+	{"z3x", "encode", "explicit", "compare", "internal/allkeys"}, // the last draws models for tests
 	{"analysis"}, {"importer"}, {"cmd", "bench"},
 	{"examples"},
 }
@@ -65,7 +65,7 @@ func wrongImports(imports map[string][]string) (wrong []string) {
 		reached := slices.Clone(direct)
 		for i := 0; i < len(reached); i++ {
 			used := reached[i]
-			bad := layerOf(pkg) >= 0 && layerOf(used) > layerOf(pkg) || within(pkg, "internal") && layerOf(used) > layerOf("engine")
+			bad := layerOf(pkg) >= 0 && layerOf(used) > layerOf(pkg) || layerOf(pkg) < 0 && layerOf(used) > layerOf("engine")
 			for folder, others := range forbidden {
 				bad = bad || within(pkg, folder) && slices.ContainsFunc(others, func(other string) bool { return within(used, other) })
 			}
@@ -122,7 +122,7 @@ func TestOnlyCompileReadsTheModel(t *testing.T) {
 			// These refuse any key that they have not heard of, and some make models of their own.
 			strings.HasPrefix(path, "internal/parts/check") || path == "internal/strategy/check.go" || path == "internal/strategy/scheduled.go" ||
 			path == "internal/certificate/check_keys.go" || path == "internal/symmetry/check.go" ||
-			within(path, "internal/caveats") || within(path, "internal/keys") { // which neither search nor check
+			within(path, "internal/caveats") || within(path, "internal/keys") || within(path, "internal/allkeys") { // which neither search nor check
 			continue
 		}
 		ast.Inspect(file, func(n ast.Node) bool {

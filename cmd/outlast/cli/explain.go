@@ -104,7 +104,7 @@ func (s *invocation) applyMend(ctx context.Context, o *solveOptions, path string
 	case x.Verdict == engine.Unknown:
 		return stopped{errors.New(x.Reason)}
 	case k > len(x.Mends) && !x.MendsComplete:
-		return stopped{fmt.Errorf("time ran out before mend %d was found", k)}
+		return stopped{fmt.Errorf("the search ended before mend %d was found", k)}
 	case k > len(x.Mends):
 		return fmt.Errorf("--apply %d: explain lists %s for this model", k, text.Count(len(x.Mends), "mend", "mends"))
 	case !x.MendsComplete:

@@ -111,7 +111,7 @@ func (e explainer) critical(x *explain.Explanation) {
 	e.heading("What cannot be kept")
 	switch names, n := text.Some(x.Critical), len(x.Critical); {
 	case n > 1 && !x.CriticalMinimal:
-		e.say(names + " together (not minimal: time ran out, and fewer may conflict).")
+		e.say(names + " together (not minimal: some questions stayed undecided, and fewer may conflict).")
 	case n == 2:
 		e.say(names + " together. Either one alone can be kept.")
 	case n > 2:
@@ -140,7 +140,7 @@ func (e explainer) facts(x *explain.Explanation) {
 	text.Table(e.w, rows)
 	switch {
 	case !x.FactsMinimal:
-		e.say("These are enough for the conflict (not minimal: time ran out, and some may play no part).")
+		e.say("These are enough for the conflict (not minimal: some questions stayed undecided, and some may play no part).")
 	case ofRun:
 		e.say("These are enough for this history, and it takes every one of them. Other histories may not.")
 	case len(x.Facts) > 1:
