@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"gopkg.in/yaml.v3"
 
@@ -24,8 +25,8 @@ const (
 )
 
 type baselineFile struct {
-	Version  int             `json:"version" yaml:"version"`
-	Findings []BaselineEntry `json:"findings" yaml:"findings"`
+	Version  int             `json:"version"`
+	Findings []BaselineEntry `json:"findings"`
 }
 
 func (b *Baseline) file() baselineFile {
@@ -41,7 +42,33 @@ func (b *Baseline) Write(w io.Writer) error {
 	}
 	enc := yaml.NewEncoder(w)
 	enc.SetIndent(2)
-	return cmp.Or(enc.Encode(b.file()), enc.Close())
+	type entry struct {
+		ID, Kind, Subject exactText
+		Also              []exactText `yaml:",omitempty"`
+		Reason            exactText
+	}
+	file := struct {
+		Version  int
+		Findings []entry
+	}{Version: baselineVersion}
+	for _, e := range b.file().Findings {
+		var also []exactText
+		for _, name := range e.Also {
+			also = append(also, exactText(name))
+		}
+		file.Findings = append(file.Findings, entry{exactText(e.ID), exactText(e.Kind), exactText(e.Subject), also, exactText(e.Reason)})
+	}
+	return cmp.Or(enc.Encode(file), enc.Close())
+}
+
+// exactText is quoted if it begins with white space, which yaml.v3 loses in a block of lines.
+type exactText string
+
+func (t exactText) MarshalYAML() (any, error) {
+	if text := string(t); strings.TrimLeftFunc(text, unicode.IsSpace) != text {
+		return &yaml.Node{Kind: yaml.ScalarNode, Style: yaml.DoubleQuotedStyle, Value: text}, nil
+	}
+	return string(t), nil
 }
 
 // MarshalJSON returns the same file as JSON.

@@ -19,6 +19,7 @@ func FuzzReadBaseline(f *testing.F) {
 	f.Add(`{"version": 1, "findings": [{"id": "lost/node/a", "also": ["b"], "reason": " c\n\td"}]}`)
 	f.Add("version: 1\nfindings:\n- &a {id: a, reason: b}\n- {<<: *a, id: c}\n")
 	f.Add("{\"version\": 1, \"findings\": [{\"id\": \"\xee\"}]}")
+	f.Add(`{"version": 1, "findings": [{"id": "a", "reason": "\nb\n"}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		b, err := audit.ReadBaseline("b.yaml", strings.NewReader(text))
 		if err != nil {
