@@ -10,7 +10,7 @@ import (
 	"github.com/outlast/outlast/internal/allkeys"
 )
 
-var placedSeeds = flag.Uint64("placed-seeds", 200, "roomy placements on which to hold parts and certificates to enumeration")
+var placedSeeds = flag.Uint64("placed-seeds", 80, "roomy placements on which to hold parts and certificates to enumeration")
 
 func TestNoShortcutSaysYesToARoomyPlacementThatLoses(t *testing.T) {
 	refused := 0

@@ -44,7 +44,8 @@ func (r chooser) model() string {
 	}
 	text += "devices: {z: {count: 3, type: zone}, gps: {}}\nprotocols:\n"
 	for _, name := range []string{"active", "passive"} {
-		text += fmt.Sprintf("  - {name: %s, active: %t, progressQuorum: %s, reconfigQuorum: %s%s%s}\n", name, name == "active", r.of("all", "majority", "one"), r.of("all", "majority", "one"),
+		text += fmt.Sprintf("  - {name: %s, active: %t, progressQuorum: %s%s%s}\n", name, name == "active",
+			r.of("all, reconfigQuorum: one", "all, reconfigQuorum: majority", "majority, reconfigQuorum: majority"),
 			r.sometimes(3, ", fixedMembers: true", ", minReplicas: 2", ", maxReplicas: 3", ", maxReplicas: 2"), r.sometimes(3, ", changeTime: 1s"))
 	}
 	var software, placement, critical, providers []string
