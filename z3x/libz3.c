@@ -12,6 +12,15 @@
 			goto done; \
 	} while (0)
 
+// HOLD sets variable to a reference to what call returns. A call that fails may return an object
+// too, as the parser does. That one stays Z3's, so variable is left NULL and is not released.
+#define HOLD(type, variable, call) \
+	do { \
+		type returned; \
+		TRY(returned = call); \
+		type##_inc_ref(c->z3, variable = returned); \
+	} while (0)
+
 z3x_context *z3x_new_context(void) {
 	z3x_context *c = calloc(1, sizeof *c);
 	Z3_config config = Z3_mk_config();
@@ -41,10 +50,8 @@ Z3_error_code z3x_new_solver(z3x_context *c, unsigned megabytes, Z3_solver *solv
 	Z3_context z = c->z3;
 	Z3_solver s = NULL;
 	Z3_params p = NULL;
-	TRY(s = Z3_mk_simple_solver(z));
-	Z3_solver_inc_ref(z, s);
-	TRY(p = Z3_mk_params(z));
-	Z3_params_inc_ref(z, p);
+	HOLD(Z3_solver, s, Z3_mk_simple_solver(z));
+	HOLD(Z3_params, p, Z3_mk_params(z));
 	// Otherwise Z3 takes SIGINT during a check, and puts Go's handler back broken.
 	TRY(Z3_params_set_bool(z, p, Z3_mk_string_symbol(z, "ctrl_c"), false));
 	TRY(Z3_params_set_uint(z, p, Z3_mk_string_symbol(z, "max_memory"), megabytes));
@@ -92,8 +99,7 @@ static Z3_error_code wide_sum(z3x_context *c, const char *text, int n, Z3_ast *a
 	Z3_ast_vector parsed = NULL;
 	Z3_app example;
 	Z3_func_decl relation;
-	TRY(parsed = Z3_parse_smtlib2_string(z, text, 0, NULL, NULL, 0, NULL, NULL));
-	Z3_ast_vector_inc_ref(z, parsed);
+	HOLD(Z3_ast_vector, parsed, Z3_parse_smtlib2_string(z, text, 0, NULL, NULL, 0, NULL, NULL));
 	TRY(example = (Z3_app)Z3_ast_vector_get(z, parsed, 0));
 	TRY(relation = Z3_get_app_decl(z, example));
 	TRY(*sum = Z3_mk_app(z, relation, n, args));
@@ -164,8 +170,7 @@ Z3_error_code z3x_values(z3x_context *c, Z3_solver s, bool *values, int n) {
 	Z3_context z = c->z3;
 	Z3_ast_vector trail = NULL;
 	int size;
-	TRY(trail = Z3_solver_get_trail(z, s));
-	Z3_ast_vector_inc_ref(z, trail);
+	HOLD(Z3_ast_vector, trail, Z3_solver_get_trail(z, s));
 	TRY(size = Z3_ast_vector_size(z, trail));
 	for (int i = 0; i < size; i++) {
 		int v;
@@ -184,8 +189,7 @@ Z3_error_code z3x_core(z3x_context *c, Z3_solver s, int *core, int *n) {
 	Z3_context z = c->z3;
 	Z3_ast_vector members = NULL;
 	int size;
-	TRY(members = Z3_solver_get_unsat_core(z, s));
-	Z3_ast_vector_inc_ref(z, members);
+	HOLD(Z3_ast_vector, members, Z3_solver_get_unsat_core(z, s));
 	TRY(size = Z3_ast_vector_size(z, members));
 	if (size > *n) {
 		err = Z3_IOB;
