@@ -33,16 +33,20 @@ test: libz3
 	go test $(PACKAGES)
 
 # The example is a module of its own. Its go.mod and go.sum are made from ours, so they cannot fall behind.
+# In a workspace with our module, it does not compile our packages a second time.
+test-example: work = GOWORK='$(CURDIR)/bin/go.work'
 test-example: libz3
 	sed 's|^module .*|module example.com/encoding|' go.mod >examples/encoding/go.mod
 	cp go.sum examples/encoding/go.sum
 	m=$$(go list -m) && go -C examples/encoding mod edit -require="$$m@v0.0.0" -replace="$$m=../.."
 	git diff --exit-code examples/encoding/go.mod examples/encoding/go.sum
-	go -C examples/encoding build -o '$(CURDIR)/bin/outlast-copies' .
+	go -C examples/encoding list -deps >/dev/null
+	mkdir -p bin && rm -f bin/go.work && $(work) go work init . examples/encoding
+	$(work) go build -o bin/outlast-copies ./examples/encoding
 	bin/outlast-copies examples driving-laptop | bin/outlast-copies solve --encoding copies --no-shortcuts -
 	bin/outlast-copies compare --random 40 --engines explicit,lazy,copies/no-shortcuts
-	go -C examples/encoding vet .
-	cd examples/encoding && GOLANGCI_LINT_CACHE='$(CURDIR)/bin/lint-cache' ../../scripts/golangci-lint run .
+	$(work) go vet ./examples/encoding
+	$(work) scripts/golangci-lint run ./examples/encoding
 
 # The second back end, go-z3.
 test-goz3: libz3
@@ -56,10 +60,13 @@ test-goz3: libz3
 RACE = GORACE='halt_on_error=1 atexit_sleep_ms=0' go test -race -short -vet=off -overlay importer/testdata/race/overlay.json
 RACE_NAMES = Concurrent|Cancel|Interrupt|Signal|Timeout|Jobs|LimitsEnd|Follow|Lock|Progress|Panic|ContextsAre|RetiredArena
 RACE_END_TO_END = TestUnknownIsNotAgreement|TestCausesAndMends|TestAnswers|TestRejoinsThePolicy|TestScripts/^(compare|engines|report|simulate|verify)$$
+# Only packages that have such a test are built.
+RACE_AMONG = ./models ./rules ./proof ./internal/strategy ./z3x ./encode ./explicit ./compare ./analysis ./cmd/outlast
+RACE_PACKAGES = $(sort $(dir $(shell grep -rlE --include='*_test.go' '^func (Test\w*($(RACE_NAMES))|$(firstword $(subst /, ,$(RACE_END_TO_END))))' $(RACE_AMONG))))
 
 test-race: libz3
 	$(RACE) ./internal/parallel ./internal/memory ./policy
-	$(RACE) -run '$(RACE_NAMES)|$(RACE_END_TO_END)' ./models ./rules ./proof/... ./internal/strategy ./z3x ./encode/... ./explicit ./compare ./analysis/... ./cmd/outlast/...
+	$(RACE) -run '$(RACE_NAMES)|$(RACE_END_TO_END)' $(RACE_PACKAGES)
 
 # Against conda-forge's Z3; needs micromamba.
 test-newest-z3: prefix = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/outlast/libz3-$(NEWEST_Z3)

@@ -45,8 +45,11 @@ func layerOf(pkg string) int {
 func sources(t *testing.T) map[string]*ast.File {
 	t.Helper()
 	files := map[string]*ast.File{}
-	err := filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
-		if err == nil && strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") && !within(path, "bin") {
+	err := filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
+		if path == "bin" || path == "dist" || path == ".git" && entry.IsDir() {
+			return filepath.SkipDir
+		}
+		if err == nil && strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") {
 			files[filepath.ToSlash(path)], err = parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
 		}
 		return err
