@@ -25,7 +25,7 @@ var auditFormats = []auditFormat{
 	{"open-psa", []string{".xml", ".opsa"}, func(_ *auditRun, w io.Writer, s review.Subject) error {
 		return s.WriteOpenPSA(w, audit.Provenance(s.About))
 	}},
-	{"html", []string{".html", ".htm"}, func(_ *auditRun, w io.Writer, s review.Subject) error { return report.Audit(w, s.Result, s.About) }},
+	{"html", []string{".html", ".htm"}, func(_ *auditRun, w io.Writer, s review.Subject) error { return report.Audit(w, s) }},
 }
 
 // showsFixes is false for the formats that hold only cut sets.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/outlast/outlast/analysis/audit"
-	"github.com/outlast/outlast/cmd/outlast/internal/provenance"
+	"github.com/outlast/outlast/cmd/outlast/internal/review"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/internal/caveats"
 	"github.com/outlast/outlast/internal/text"
@@ -48,16 +48,16 @@ func vocabularyOf(sys *rules.System) vocabulary {
 }
 
 // Audit writes an audit as one self-contained page.
-func Audit(w io.Writer, r *audit.Result, about provenance.About) error {
-	sys := r.Problem.System
+func Audit(w io.Writer, s review.Subject) error {
+	r, sys := s.Result, s.Problem.System
 	words := vocabularyOf(sys)
 	data := newAuditData(r, words)
 	c := &auditContent{
 		bundle: newBundle(data, "style.css", "audit.css", "dom.js", "audit-data.js", "audit-picture.js",
 			"audit-failure.js", "audit-findings.js", "audit-tables.js", "audit-state.js"),
-		Result: r, basis: newBasis(r.Problem, about), Words: words,
-		Title: title("Audit", "of", sys), Headline: headline(r), Size: data.size(), Lead: lead(r), Covers: auditCovers(r),
-		Undecided: undecided(r), Rooms: poolRooms(r),
+		Result: r, basis: newBasis(r.Problem, s.About), Words: words,
+		Title: title("Audit", "of", sys), Headline: headline(s), Size: data.size(), Lead: lead(r), Covers: auditCovers(r),
+		Undecided: undecided(s), Rooms: poolRooms(r),
 		Safety: r.Options.Order != nil || r.Options.Mission > 0,
 	}
 	if r.Options.Mission > 0 {
@@ -80,16 +80,16 @@ func failing(r *audit.Result) (fresh, known int) {
 }
 
 // headline never says "resilient" of a yes, as an audit looks at no second event.
-func headline(r *audit.Result) string {
-	_, known := failing(r)
-	switch verdict := r.Verdict(); {
-	case verdict == engine.NotResilient && r.Options.Order != nil:
+func headline(s review.Subject) string {
+	_, known := failing(s.Result)
+	switch verdict := s.Verdict(); {
+	case verdict == engine.NotResilient && s.Options.Order != nil:
 		return "Cut sets found" // they may lie beyond the bounds, and the model be resilient
 	case verdict == engine.NotResilient:
 		return "Not resilient"
 	case verdict != engine.Resilient:
 		return "Unknown"
-	case known > 0:
+	case known > 0 || !s.Complete:
 		return "Nothing new"
 	}
 	return "Passed"
@@ -150,19 +150,23 @@ func auditCovers(r *audit.Result) string {
 	return "Considered: " + crashes + ". For sequences, use outlast solve."
 }
 
-func undecided(r *audit.Result) string {
-	if r.Complete {
+func undecided(s review.Subject) string {
+	if s.Complete {
 		return ""
 	}
 	sentence := "A limit cut the search short. What is listed is proved, but there may be more"
 	var names []string
-	for _, f := range r.Functionalities {
+	for _, f := range s.Functionalities {
 		if !f.Complete {
 			names = append(names, f.Name)
 		}
 	}
 	if len(names) > 0 {
 		sentence += " for " + text.Some(names)
+	}
+	if accepted := len(s.Open.Accepted); accepted > 0 {
+		sentence += fmt.Sprintf(". The baseline accepts %d of %s, which is a risk taken and no proof",
+			accepted, text.Count(accepted+len(s.Open.Others), "undecided question", "undecided questions"))
 	}
 	return sentence + "."
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/outlast/outlast/analysis/audit"
 	"github.com/outlast/outlast/cmd/outlast/internal/provenance"
+	"github.com/outlast/outlast/cmd/outlast/internal/review"
 	"github.com/outlast/outlast/engine"
 	"github.com/outlast/outlast/models"
 	"github.com/outlast/outlast/rules"
@@ -69,7 +70,7 @@ var madeUpAbout = provenance.About{Model: "c0ffee", Version: "1.2.3", Bounds: "a
 
 func savedAudit(t testing.TB, r *audit.Result) string {
 	t.Helper()
-	return savedBy(t, func(w io.Writer) error { return Audit(w, r, madeUpAbout) })
+	return savedBy(t, func(w io.Writer) error { return Audit(w, subjectOf(r)) })
 }
 
 // set gives a control a value, as a reader would.
@@ -189,6 +190,8 @@ func TestAuditPage(t *testing.T) {
 	})
 }
 
+func subjectOf(r *audit.Result) review.Subject { return review.Subject{Result: r, About: madeUpAbout} }
+
 func TestAuditHeadline(t *testing.T) {
 	r := madeUpAudit(t)
 	for _, step := range []struct {
@@ -202,10 +205,10 @@ func TestAuditHeadline(t *testing.T) {
 		{func() { r.Complete = false }, "Unknown", "was found lost, stranded or conflicting."},
 		{func() { r.Start, r.Functionalities, r.Findings = nil, nil, nil }, "Unknown", "nothing is proved either way."},
 	} {
-		if step.change(); headline(r) != step.headline || !strings.HasSuffix(lead(r), step.lead) {
-			t.Errorf("got %s: %s\nwant %s: ...%s", headline(r), lead(r), step.headline, step.lead)
+		if step.change(); headline(subjectOf(r)) != step.headline || !strings.HasSuffix(lead(r), step.lead) {
+			t.Errorf("got %s: %s\nwant %s: ...%s", headline(subjectOf(r)), lead(r), step.headline, step.lead)
 		}
-		if err := Audit(io.Discard, r, madeUpAbout); err != nil {
+		if err := Audit(io.Discard, subjectOf(r)); err != nil {
 			t.Error(err)
 		}
 	}

@@ -44,7 +44,7 @@ func BenchmarkLargePages(b *testing.B) {
 			var out bytes.Buffer
 			for b.Loop() {
 				out.Reset()
-				if err := Audit(&out, r, madeUpAbout); err != nil {
+				if err := Audit(&out, subjectOf(r)); err != nil {
 					b.Fatal(err)
 				}
 			}
