@@ -45,8 +45,8 @@ func layerOf(pkg string) int {
 func sources(t *testing.T) map[string]*ast.File {
 	t.Helper()
 	files := map[string]*ast.File{}
-	err := filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
-		if path == "bin" || path == "dist" || path == ".git" && entry.IsDir() {
+	err := filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
+		if path == "bin" || path == "dist" { // CI builds in them meanwhile
 			return filepath.SkipDir
 		}
 		if err == nil && strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") {
